@@ -1,0 +1,3 @@
+//! The `floorlink` command.
+
+fn main() {}

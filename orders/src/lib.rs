@@ -1,0 +1,1 @@
+//! What Floorlink knows of each order.

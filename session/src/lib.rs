@@ -1,0 +1,1 @@
+//! Floorlink's session engine and journal.

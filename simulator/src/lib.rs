@@ -1,0 +1,1 @@
+//! NYSE's Pillar FIX and UTPDirect gateways, simulated for tests.

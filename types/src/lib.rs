@@ -1,0 +1,49 @@
+//! The validated values that every layer of Floorlink shares.
+//!
+//! Each value is `Copy`, lives inline, and is checked when it is made, so code that holds one
+//! never checks it again. Money is exact: nothing here uses floating point, and nothing rounds.
+
+#![forbid(unsafe_code)]
+
+mod error;
+mod execution;
+mod inline;
+mod number;
+mod price;
+mod side;
+mod symbol;
+mod text;
+mod time;
+
+pub use error::{Problem, ValueError};
+pub use execution::Execution;
+#[doc(hidden)]
+pub use inline::Printable;
+pub use number::{Qty, SeqNum};
+pub use price::Price;
+pub use side::Side;
+pub use symbol::Symbol;
+pub use text::{
+    Account, Badge, ClOrdId, CompId, DealId, ExecId, Firm, Mpid, OrderId, ParentId, Strategy, SubId, Text,
+};
+#[doc(hidden)]
+pub use time::{Civil, Now};
+pub use time::{TimeOfDay, Timestamp, TradingDate};
+
+/// Implements serde for a type through its `Display` and `FromStr`.
+macro_rules! serde_as_text {
+    ($name:ty) => {
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+pub(crate) use serde_as_text;

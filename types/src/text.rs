@@ -1,0 +1,91 @@
+//! Ids and text. Each holds what the most generous protocol allows; a protocol checks its own,
+//! narrower rules when it is handed an order.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::inline::{Alphabet, Inline};
+use crate::{ValueError, serde_as_text};
+
+macro_rules! texts {
+    ($($(#[$doc:meta])* $name:ident: $kind:literal, $limit:literal, $alphabet:ident;)*) => {$(
+        $(#[$doc])*
+        #[doc = concat!("\n\nIt has 1 to ", $limit, " characters.")]
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(Inline<$limit>);
+
+        impl $name {
+            /// The most characters that it holds.
+            pub const LIMIT: usize = $limit;
+
+            /// Reads it from the bytes of a message.
+            #[inline]
+            pub fn from_ascii(text: &[u8]) -> Result<Self, ValueError> {
+                Inline::new(text, Alphabet::$alphabet).map(Self).map_err(|why| ValueError::new($kind, text, why))
+            }
+
+            /// Its characters.
+            #[inline]
+            pub fn as_str(&self) -> &str {
+                self.0.as_str()
+            }
+
+            /// Its characters, as bytes.
+            #[inline]
+            pub fn as_bytes(&self) -> &[u8] {
+                self.0.as_bytes()
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = ValueError;
+
+            fn from_str(text: &str) -> Result<Self, ValueError> {
+                Self::from_ascii(text.as_bytes())
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+
+        impl fmt::Debug for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, "{}({:?})", stringify!($name), self.as_str())
+            }
+        }
+
+        serde_as_text!($name);
+    )*};
+}
+
+texts! {
+    /// The firm's id for one request: an order, a replace or a cancel.
+    ClOrdId: "id", 20, Printable;
+    /// The firm's id for the customer's order that an order works. Regulatory reports carry it.
+    ParentId: "parent id", 20, Printable;
+    /// The exchange's id for an order.
+    OrderId: "order id", 20, Printable;
+    /// The exchange's id for one report, such as a fill.
+    ExecId: "execution id", 32, Printable;
+    /// The id of a trade, which both of its sides share.
+    DealId: "deal id", 20, Printable;
+    /// The name of one end of a session.
+    CompId: "comp id", 32, Printable;
+    /// A market participant's id.
+    Mpid: "MPID", 4, CapitalsAndDigits;
+    /// A firm's mnemonic on UTPDirect.
+    Firm: "firm", 5, Capitals;
+    /// A desk or other entity within a firm.
+    SubId: "sub id", 5, Printable;
+    /// The number on a floor broker's badge.
+    Badge: "badge", 4, Digits;
+    /// An account, as the firm names it.
+    Account: "account", 16, Printable;
+    /// The name of an algo provider's strategy.
+    Strategy: "strategy", 20, Printable;
+    /// Free text that goes with an order.
+    Text: "text", 80, Printable;
+}
