@@ -1,0 +1,68 @@
+//! The end of a trading day.
+
+use std::collections::BTreeMap;
+
+use floorlink_types::Qty;
+
+use super::{Book, Link, LinkKey, Order, OrderKey};
+use crate::status::Cause;
+use crate::{Change, ChangeKind, Status};
+
+impl Book {
+    /// The orders that end with the day and have not yet been told so.
+    pub fn expiring(&self) -> impl Iterator<Item = OrderKey> {
+        self.orders().filter(|&key| {
+            let order = self.order(key);
+            let could_trade = order.status != Status::Unknown || order.leaves > Qty::ZERO;
+            !order.status.is_finished() && could_trade && !self.link(order.in_force).good_till_canceled
+        })
+    }
+
+    /// Ends a day order. An unknown one can no longer trade, but what it did is as unknown as before.
+    pub fn expire(&mut self, key: OrderKey, mut tell: impl FnMut(&Self, Change<'_>)) {
+        if self.order(key).status == Status::Unknown {
+            self.order_mut(key).leaves = Qty::ZERO;
+            self.owed_cancels.remove(&key);
+        } else {
+            self.advance(key, Cause::DayEnded);
+        }
+        tell(self, Change::plain(ChangeKind::Expired, key, self.link(self.order(key).current).id));
+    }
+
+    /// Our own orders that have not ended. Once the day orders have expired, these are the ones
+    /// that are good till cancelled, and the unknown.
+    pub fn carried(&self) -> impl Iterator<Item = OrderKey> {
+        self.orders().filter(|&key| !self.order(key).status.is_finished() && self.receipt(key).is_some())
+    }
+
+    /// The book that the next day starts with.
+    pub fn next_day(&self) -> Self {
+        let mut next = Self::default();
+        let mut orders = BTreeMap::new();
+        for key in self.carried() {
+            let new_key = OrderKey(next.orders.len());
+            let mut chain: Vec<(LinkKey, &Link)> = self.chain(key).collect();
+            chain.reverse();
+            let base = next.links.len();
+            let moved = |old: LinkKey| LinkKey(base + chain.partition_point(|&(at, _)| at < old) as u32);
+            for &(at, link) in &chain {
+                let new = Link {
+                    order: new_key,
+                    previous: moved(link.previous),
+                    named: moved(link.named),
+                    ..*link
+                };
+                next.index_link(new);
+                next.reasons.extend(self.reasons.get(&at).map(|reason| (moved(at), reason.clone())));
+            }
+            let order = *self.order(key);
+            let [first, last, current, in_force] =
+                [order.first, order.last, order.current, order.in_force].map(moved);
+            next.orders.push(Order { first, last, current, in_force, ..order });
+            next.owed_cancels.extend(self.owed_cancels.contains(&key).then_some(new_key));
+            orders.insert(key, new_key);
+        }
+        next.trades = self.trades.carry(|key| orders.get(&key).copied());
+        next
+    }
+}

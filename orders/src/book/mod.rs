@@ -1,0 +1,309 @@
+//! The orders of one trading day, and those carried into it.
+
+mod day;
+mod reports;
+mod requests;
+mod trades;
+
+use std::collections::{BTreeSet, HashMap};
+
+use floorlink_types::{ClOrdId, OrderId, Price, Qty, Side, Symbol};
+
+use self::trades::Trades;
+use crate::status::Cause;
+use crate::store::{Arena, Index};
+use crate::{
+    Change, ChangeKind, CrossState, OrderState, Origin, Progress, Reason, Receipt, RequestKind, Status, Terms,
+};
+
+/// An order's place in a [`Book`]. It holds until the day rolls.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct OrderKey(u32);
+
+impl OrderKey {
+    /// How many orders came before it.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct LinkKey(u32);
+
+/// The orders among which ids are unique: ours, or on a drop copy those of one [`Origin`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct Scope(u32);
+
+impl Scope {
+    const OURS: Self = Self(0);
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Order {
+    first: LinkKey,
+    last: LinkKey,
+    /// The link whose id the gateway knows the order by.
+    current: LinkKey,
+    /// The link whose terms are in force.
+    in_force: LinkKey,
+    status: Status,
+    symbol: Option<Symbol>,
+    exchange_id: Option<OrderId>,
+    filled: Qty,
+    /// The shares that have left the order for good: traded, even if busted since, or prevented from trading.
+    spent: Qty,
+    leaves: Qty,
+}
+
+/// One id of an order's chain, and the request that brought it.
+#[derive(Debug, Clone, Copy)]
+struct Link {
+    id: ClOrdId,
+    scope: Scope,
+    kind: RequestKind,
+    progress: Progress,
+    order: OrderKey,
+    /// The link before it; the first points at itself.
+    previous: LinkKey,
+    /// For a cancel, the link whose id it named when it went out.
+    named: LinkKey,
+    side: Option<Side>,
+    qty: Qty,
+    /// Zero for none, which saves eight bytes a link.
+    price: Price,
+    good_till_canceled: bool,
+    /// [`Link::FOREIGN`] for an id that only reports have named.
+    receipt: Receipt,
+}
+
+impl Link {
+    const FOREIGN: Receipt = Receipt(u64::MAX);
+
+    fn is_ours(&self) -> bool {
+        self.receipt != Self::FOREIGN
+    }
+}
+
+/// Every order that the session knows of. Any id of a chain finds its order.
+#[derive(Debug, Default)]
+pub struct Book {
+    orders: Arena<Order>,
+    links: Arena<Link>,
+    ids: Index,
+    trades: Trades,
+    origins: Vec<Origin>,
+    scopes: HashMap<Origin, Scope>,
+    crosses: HashMap<OrderKey, CrossState>,
+    reasons: HashMap<LinkKey, Reason>,
+    /// Orders whose cancel came to nothing through no fault of the application's.
+    owed_cancels: BTreeSet<OrderKey>,
+}
+
+impl Book {
+    /// The order that has `id` in its chain. Only a drop copy's orders have an `origin`.
+    #[inline]
+    pub fn find(&self, origin: Option<Origin>, id: ClOrdId) -> Option<OrderKey> {
+        let scope = origin.map_or(Some(Scope::OURS), |origin| self.scopes.get(&origin).copied())?;
+        self.find_link(scope, id).map(|link| self.link(link).order)
+    }
+
+    /// Every order and cross, oldest first.
+    pub fn orders(&self) -> impl Iterator<Item = OrderKey> {
+        (0..self.orders.len()).map(OrderKey).filter(|&key| !self.kind(key).is_instruction())
+    }
+
+    /// The kind of request that started an order's chain.
+    pub fn kind(&self, key: OrderKey) -> RequestKind {
+        self.link(self.order(key).first).kind
+    }
+
+    /// An order as it stands.
+    #[inline]
+    pub fn state(&self, key: OrderKey) -> OrderState {
+        let order = self.order(key);
+        let (first, terms) = (self.link(order.first), self.link(order.in_force));
+        let live = !order.status.is_finished();
+        let under_way = |kind: RequestKind| {
+            let recent = self.chain(key).take_while(|&(link, _)| link != order.first);
+            live && recent
+                .take(Self::RECENT)
+                .any(|(_, link)| link.kind == kind && link.progress.is_under_way())
+        };
+        OrderState {
+            id: first.id,
+            current_id: self.link(order.current).id,
+            exchange_id: order.exchange_id,
+            origin: first.scope.0.checked_sub(1).map(|index| self.origins[index as usize]),
+            status: order.status,
+            side: terms.side,
+            symbol: order.symbol,
+            qty: terms.qty,
+            price: Some(terms.price).filter(|&price| price != Price::ZERO),
+            filled: order.filled,
+            leaves: order.leaves,
+            replacing: under_way(RequestKind::Replace),
+            canceling: under_way(RequestKind::Cancel) || (live && self.owed_cancels.contains(&key)),
+        }
+    }
+
+    /// How far back along a chain a request can still be under way. A quoting order's chain grows all day.
+    const RECENT: usize = 16;
+
+    /// How far a cross has come, if the order is one.
+    pub fn cross(&self, key: OrderKey) -> Option<CrossState> {
+        let mut cross = *self.crosses.get(&key)?;
+        let (mut bought, mut sold) = (Qty::ZERO, Qty::ZERO);
+        for (_, link) in self.chain(key) {
+            let failed = matches!(link.progress, Progress::Rejected | Progress::NotDelivered);
+            match link.kind {
+                RequestKind::CrossTrade => cross.trading |= link.progress.is_under_way(),
+                RequestKind::Allocation if failed => {}
+                RequestKind::Allocation if link.side == Some(Side::Buy) => {
+                    bought = bought.saturating_add(link.qty)
+                }
+                RequestKind::Allocation => sold = sold.saturating_add(link.qty),
+                _ => {}
+            }
+        }
+        cross.allocated = bought.min(sold);
+        Some(cross)
+    }
+
+    /// How far one of our requests has come.
+    #[inline]
+    pub fn progress(&self, id: ClOrdId) -> Option<Progress> {
+        self.find_link(Scope::OURS, id).map(|link| self.link(link).progress)
+    }
+
+    /// Why the gateway refused one of our requests.
+    pub fn reason(&self, id: ClOrdId) -> Option<&Reason> {
+        self.reasons.get(&self.find_link(Scope::OURS, id)?)
+    }
+
+    /// Where the request that started an order's chain is kept, if it was ours.
+    pub fn receipt(&self, key: OrderKey) -> Option<Receipt> {
+        Some(self.link(self.order(key).first)).filter(|link| link.is_ours()).map(|link| link.receipt)
+    }
+
+    #[inline]
+    fn order(&self, key: OrderKey) -> &Order {
+        self.orders.get(key.0)
+    }
+
+    #[inline]
+    fn order_mut(&mut self, key: OrderKey) -> &mut Order {
+        self.orders.get_mut(key.0)
+    }
+
+    #[inline]
+    fn link(&self, key: LinkKey) -> &Link {
+        self.links.get(key.0)
+    }
+
+    #[inline]
+    fn link_mut(&mut self, key: LinkKey) -> &mut Link {
+        self.links.get_mut(key.0)
+    }
+
+    /// An order's links, newest first.
+    fn chain(&self, key: OrderKey) -> impl Iterator<Item = (LinkKey, &Link)> {
+        let earlier = |&at: &LinkKey| Some(self.link(at).previous).filter(|&previous| previous != at);
+        std::iter::successors(Some(self.order(key).last), earlier).map(|at| (at, self.link(at)))
+    }
+
+    #[inline]
+    fn find_link(&self, scope: Scope, id: ClOrdId) -> Option<LinkKey> {
+        let is_match = |place: u32| self.links.get(place).id == id && self.links.get(place).scope == scope;
+        self.ids.find(self.ids.hash((scope, id.as_bytes())), is_match).map(LinkKey)
+    }
+
+    /// Adds a link to the chain of `order`, or starts a chain with it.
+    #[inline]
+    fn add_link(&mut self, order: Option<OrderKey>, new: NewLink<'_>) -> LinkKey {
+        let key = LinkKey(self.links.len());
+        let NewLink { scope, id, kind, progress, terms, receipt } = new;
+        let (order, previous) = match order {
+            Some(order) => (order, std::mem::replace(&mut self.order_mut(order).last, key)),
+            None => (self.start_chain(key, kind, terms), key),
+        };
+        let Terms { side, qty, good_till_canceled, .. } = *terms;
+        let price = terms.price.unwrap_or_default();
+        let named = key;
+        self.index_link(Link {
+            id,
+            scope,
+            kind,
+            progress,
+            order,
+            previous,
+            named,
+            side,
+            qty,
+            price,
+            good_till_canceled,
+            receipt,
+        })
+    }
+
+    #[inline]
+    fn index_link(&mut self, link: Link) -> LinkKey {
+        let place = self.links.push(link);
+        let is_match =
+            |other: u32| self.links.get(other).id == link.id && self.links.get(other).scope == link.scope;
+        self.ids.set(self.ids.hash((link.scope, link.id.as_bytes())), place, is_match);
+        LinkKey(place)
+    }
+
+    #[inline]
+    fn start_chain(&mut self, first: LinkKey, kind: RequestKind, terms: &Terms) -> OrderKey {
+        let key = OrderKey(self.orders.push(Order {
+            first,
+            last: first,
+            current: first,
+            in_force: first,
+            status: Status::Pending,
+            symbol: terms.symbol,
+            exchange_id: None,
+            filled: Qty::ZERO,
+            spent: Qty::ZERO,
+            leaves: terms.qty,
+        }));
+        if kind == RequestKind::Cross {
+            self.crosses.insert(key, CrossState::default());
+        }
+        key
+    }
+
+    /// Moves an order through the table of transitions, and says whether its status changed.
+    #[inline]
+    fn advance(&mut self, key: OrderKey, cause: Cause) -> bool {
+        let total = self.link(self.order(key).in_force).qty;
+        let order = self.order_mut(key);
+        let before = order.status;
+        order.status = before.after(cause);
+        let after = order.status;
+        if after.is_finished() {
+            order.leaves = Qty::ZERO;
+            self.owed_cancels.remove(&key);
+        } else if before == Status::NotDelivered {
+            order.leaves = total.saturating_sub(order.spent);
+        }
+        after != before
+    }
+}
+
+struct NewLink<'a> {
+    scope: Scope,
+    id: ClOrdId,
+    kind: RequestKind,
+    progress: Progress,
+    terms: &'a Terms,
+    receipt: Receipt,
+}
+
+impl Change<'_> {
+    #[inline]
+    fn plain(kind: ChangeKind, order: OrderKey, request: ClOrdId) -> Self {
+        Self { kind, order, request, trade: None, reason: None }
+    }
+}

@@ -1,0 +1,272 @@
+//! The gateway's reports: which order each is about, and what it does to it.
+
+use floorlink_types::{Qty, Timestamp};
+
+use super::{Book, Link, LinkKey, NewLink, OrderKey, Scope};
+use crate::status::Cause;
+use crate::{Change, ChangeKind, Origin, Progress, Report, ReportKind, RequestKind, Status, Terms};
+
+impl Book {
+    /// Takes in a report that arrived at `time`, and says whether it answers a request of ours.
+    ///
+    /// An order that the book lacks is taken from the report, so nothing is dropped. Only then, and
+    /// for a replace that was not ours, is `terms` asked what the report says the terms are.
+    #[inline]
+    pub fn report(
+        &mut self,
+        report: &Report,
+        time: Timestamp,
+        terms: impl FnOnce() -> Terms,
+        mut tell: impl FnMut(&Self, Change<'_>),
+    ) -> bool {
+        let link = self.place(report, terms);
+        let Link { order, kind: request, .. } = *self.link(link);
+        let ours = self.link(link).is_ours();
+        let plain = |kind: ChangeKind| Change::plain(kind, order, report.id);
+        let or_restated = |is_news: bool, kind: ChangeKind| if is_news { kind } else { ChangeKind::Restated };
+
+        match &report.kind {
+            ReportKind::Rejected(reason) | ReportKind::ChangeRejected(reason) => {
+                let spares_order = matches!(request, RequestKind::Order | RequestKind::Cross)
+                    && (matches!(report.kind, ReportKind::ChangeRejected(_))
+                        || self.is_namesake(order, report));
+                if spares_order {
+                    tell(self, Change { reason: Some(reason), ..plain(ChangeKind::CancelRejected) });
+                } else {
+                    self.reject(link, reason, &mut tell);
+                }
+                return ours;
+            }
+            _ if request.is_instruction() => {
+                self.link_mut(link).progress = Progress::Done;
+                tell(self, plain(ChangeKind::Restated));
+                return ours;
+            }
+            _ => {}
+        }
+
+        let first_news = self.see(order, report);
+        if self.implies_replace(link, report) {
+            self.replace(link, None);
+            tell(self, plain(ChangeKind::Replaced));
+        }
+        match &report.kind {
+            ReportKind::Accepted => tell(self, plain(or_restated(first_news, ChangeKind::Accepted))),
+            ReportKind::Pending => {
+                let link = self.link_mut(link);
+                if !matches!(link.progress, Progress::Done | Progress::Rejected) {
+                    link.progress = Progress::Pending;
+                }
+                tell(self, plain(ChangeKind::Pending));
+            }
+            ReportKind::Replaced => {
+                let is_news = self.confirm_replace(link, report);
+                tell(self, plain(or_restated(is_news, ChangeKind::Replaced)));
+            }
+            ReportKind::Canceled(reason) => {
+                let is_news = self.end(link, Cause::Canceled);
+                tell(
+                    self,
+                    Change { reason: Some(reason), ..plain(or_restated(is_news, ChangeKind::Canceled)) },
+                );
+            }
+            ReportKind::DoneForDay => {
+                let is_news = self.end(link, Cause::DayEnded);
+                tell(self, plain(or_restated(is_news, ChangeKind::DoneForDay)));
+            }
+            ReportKind::PriorityUpdate => tell(self, plain(ChangeKind::PriorityUpdated)),
+            ReportKind::CrossEligible(at) => {
+                self.crosses.entry(order).or_default().eligible_at = Some(at.unwrap_or(time));
+                tell(self, plain(ChangeKind::CrossEligible));
+            }
+            _ => self.trade(link, report, &mut tell),
+        }
+        ours
+    }
+
+    /// The link that a report is about, made up from the report if the book has none.
+    #[inline]
+    fn place(&mut self, report: &Report, terms: impl FnOnce() -> Terms) -> LinkKey {
+        let scope = report.origin.map_or(Scope::OURS, |origin| self.scope(origin));
+        let own = self.find_link(scope, report.id);
+        let original = report.original.and_then(|id| self.find_link(scope, id));
+        match (own, original) {
+            // A bulk cancel's id comes back on the cancels of many orders, so the original decides.
+            (Some(own), Some(original)) if self.link(own).order != self.link(original).order => original,
+            (Some(own), _) if self.is_reused(self.link(own).order, report) => {
+                self.adopt(scope, None, report, terms())
+            }
+            (Some(own), _) if self.link(own).is_ours() => own,
+            (Some(own), _) => {
+                if report.kind == ReportKind::Replaced && self.link(own).progress != Progress::Done {
+                    self.restate_terms(own, terms());
+                }
+                own
+            }
+            (None, original) => {
+                self.adopt(scope, original.map(|link| self.link(link).order), report, terms())
+            }
+        }
+    }
+
+    fn scope(&mut self, origin: Origin) -> Scope {
+        *self.scopes.entry(origin).or_insert_with(|| {
+            self.origins.push(origin);
+            Scope(self.origins.len() as u32)
+        })
+    }
+
+    /// Adds the id of a request that was not ours, to `order` or to an order made from the report.
+    #[cold]
+    fn adopt(&mut self, scope: Scope, mut order: Option<OrderKey>, report: &Report, terms: Terms) -> LinkKey {
+        let progress = Progress::Sent;
+        let new = |id, kind| NewLink { scope, id, kind, progress, terms: &terms, receipt: Link::FOREIGN };
+        if order.is_none() {
+            let original = report.original.filter(|&id| self.find_link(scope, id).is_none());
+            let first = self.add_link(None, new(original.unwrap_or(report.id), RequestKind::Order));
+            let key = self.link(first).order;
+            if matches!(
+                report.kind,
+                ReportKind::ChangeRejected(_) | ReportKind::Bust(_) | ReportKind::Correction(_)
+            ) {
+                // These say nothing of where the order stands, and it is not ours to call it live.
+                (self.order_mut(key).status, self.order_mut(key).leaves) = (Status::Unknown, Qty::ZERO);
+            }
+            if self.link(first).id == report.id {
+                return first;
+            }
+            order = Some(key);
+        }
+        let kind = match report.kind {
+            ReportKind::Allocation(_) => RequestKind::Allocation,
+            _ => RequestKind::Cancel,
+        };
+        let link = self.add_link(order, new(report.id, kind));
+        if report.kind == ReportKind::Replaced {
+            self.restate_terms(link, terms);
+        }
+        link
+    }
+
+    fn restate_terms(&mut self, key: LinkKey, terms: Terms) {
+        let before = *self.link(self.order(self.link(key).order).in_force);
+        let link = self.link_mut(key);
+        if link.previous != key {
+            link.kind = RequestKind::Replace;
+        }
+        link.side = terms.side.or(before.side);
+        link.qty = if terms.qty == Qty::ZERO { before.qty } else { terms.qty };
+        link.price = terms.price.unwrap_or_default();
+    }
+
+    /// Whether a report is about someone else's other order with the same id. Pillar checks ids
+    /// only against open orders, and not every firm's session is as careful as ours.
+    fn is_namesake(&self, order: OrderKey, report: &Report) -> bool {
+        let known = self.order(order).exchange_id;
+        report.origin.is_some() && known.is_some() && known != report.exchange_id
+    }
+
+    #[inline]
+    fn is_reused(&self, order: OrderKey, report: &Report) -> bool {
+        let rejected = self.order(order).status == Status::Rejected && report.origin.is_some();
+        report.kind == ReportKind::Accepted
+            && self.order(order).status.is_finished()
+            && (rejected || self.is_namesake(order, report))
+    }
+
+    /// Notes that the gateway has an order, and says whether that is news.
+    #[inline]
+    fn see(&mut self, key: OrderKey, report: &Report) -> bool {
+        let first = self.order(key).first;
+        let is_past = matches!(report.kind, ReportKind::Bust(_) | ReportKind::Correction(_));
+        if is_past && !self.link(first).is_ours() {
+            return false;
+        }
+        if report.exchange_id.is_some() && (!is_past || self.order(key).exchange_id.is_none()) {
+            self.order_mut(key).exchange_id = report.exchange_id;
+        }
+        if self.link(first).progress != Progress::Rejected {
+            self.link_mut(first).progress = Progress::Done;
+        }
+        self.advance(key, Cause::Seen)
+    }
+
+    #[inline]
+    fn implies_replace(&self, key: LinkKey, report: &Report) -> bool {
+        let link = self.link(key);
+        report.implies_replace
+            && link.kind == RequestKind::Replace
+            && link.id == report.id
+            && link.progress != Progress::Done
+            && matches!(report.kind, ReportKind::Fill(_) | ReportKind::Canceled(_) | ReportKind::Accepted)
+    }
+
+    /// Finds the replace that a report confirms, and says whether there was one.
+    fn confirm_replace(&mut self, key: LinkKey, report: &Report) -> bool {
+        let link = *self.link(key);
+        if link.kind == RequestKind::Replace && link.progress != Progress::Done {
+            self.replace(key, report.leaves);
+            return true;
+        }
+        // A partial cancel may be answered under the order's own id, which then stays. The shares
+        // left tell that answer from a repeat of an earlier one.
+        let order = *self.order(link.order);
+        let is_answered = |other: &Link| {
+            other.kind == RequestKind::Replace
+                && matches!(other.progress, Progress::Sent | Progress::Pending | Progress::Unknown)
+        };
+        let unconfirmed = self.chain(link.order).take_while(|&(at, _)| at > order.in_force);
+        let oldest = unconfirmed.filter(|(_, other)| is_answered(other)).last().map(|(at, _)| at);
+        let reduces = key == order.current && report.leaves.is_some_and(|leaves| leaves < order.leaves);
+        match oldest {
+            Some(replace) if reduces => {
+                self.replace(replace, report.leaves);
+                self.order_mut(link.order).current = key;
+            }
+            None if reduces => {
+                self.set_leaves(link.order, report.leaves.unwrap_or_default(), Cause::Canceled)
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Puts the terms of a replace in force.
+    fn replace(&mut self, key: LinkKey, leaves: Option<Qty>) {
+        self.link_mut(key).progress = Progress::Done;
+        let Link { order, qty, .. } = *self.link(key);
+        if key < self.order(order).in_force {
+            return;
+        }
+        let state = self.order_mut(order);
+        (state.current, state.in_force) = (key, key);
+        let leaves = leaves.unwrap_or(qty.saturating_sub(state.spent));
+        let traded_out = state.filled > Qty::ZERO && state.spent >= qty;
+        if leaves > Qty::ZERO {
+            self.advance(order, Cause::Reopened);
+        }
+        self.set_leaves(order, leaves, if traded_out { Cause::FilledUp } else { Cause::Canceled });
+    }
+
+    /// Sets the open shares of a live order, which ends for `cause` if there are none.
+    #[inline]
+    pub(super) fn set_leaves(&mut self, key: OrderKey, leaves: Qty, cause: Cause) {
+        if leaves == Qty::ZERO {
+            self.advance(key, cause);
+        } else if !self.order(key).status.is_finished() {
+            self.order_mut(key).leaves = leaves;
+        }
+    }
+
+    /// Ends an order, and says whether that is news.
+    fn end(&mut self, key: LinkKey, cause: Cause) -> bool {
+        let link = self.link_mut(key);
+        if matches!(link.kind, RequestKind::Cancel | RequestKind::Replace)
+            && link.progress != Progress::Rejected
+        {
+            link.progress = Progress::Done;
+        }
+        let order = link.order;
+        self.advance(order, cause)
+    }
+}

@@ -1,0 +1,150 @@
+//! Our own requests: their admission, their numbering, and the fates that no report tells.
+
+use floorlink_types::{ClOrdId, Qty};
+
+use super::{Book, LinkKey, NewLink, OrderKey, Scope};
+use crate::status::Cause;
+use crate::{Change, ChangeKind, Fate, Progress, Reason, Receipt, Request, RequestKind, Status};
+
+impl Book {
+    /// Takes in a request that has been admitted.
+    #[inline]
+    pub fn admit(&mut self, request: &Request, receipt: Receipt, mut tell: impl FnMut(&Self, Change<'_>)) {
+        let Request { kind, id, ref terms, .. } = *request;
+        let order = if kind.starts_chain() { None } else { self.find(None, request.order) };
+        if order.is_none() && !kind.starts_chain() {
+            // A replay that starts at a later day has not seen the order, which has ended since.
+            return;
+        }
+        let new = NewLink { scope: Scope::OURS, id, kind, progress: Progress::Waiting, terms, receipt };
+        let link = self.add_link(order, new);
+        let order = self.link(link).order;
+        match kind {
+            RequestKind::Order | RequestKind::Cross => tell(self, Change::plain(ChangeKind::Sent, order, id)),
+            RequestKind::Cancel => drop(self.owed_cancels.remove(&order)),
+            _ => {}
+        }
+    }
+
+    /// Notes that a request has its number, and so may reach the gateway.
+    #[inline]
+    pub fn number(&mut self, id: ClOrdId) {
+        let Some(key) = self.find_link(Scope::OURS, id) else { return };
+        let named = self.target_link(self.link(key).order, Some(key));
+        let link = self.link_mut(key);
+        (link.progress, link.named) = (Progress::Sent, named);
+    }
+
+    /// The id that a request about `order` must name, and where the terms that go with it are kept.
+    ///
+    /// That is the newest replace that is on its way, since the gateway will have taken it first,
+    /// or else what the gateway last confirmed. `request` is the asker, if it has been admitted.
+    pub fn target(&self, order: OrderKey, request: Option<ClOrdId>) -> (ClOrdId, Option<Receipt>) {
+        let asker = request.and_then(|id| self.find_link(Scope::OURS, id));
+        let named = self.target_link(order, asker);
+        let terms = if named == self.order(order).current { self.order(order).in_force } else { named };
+        let receipt = Some(self.link(terms)).filter(|link| link.is_ours()).map(|link| link.receipt);
+        (self.link(named).id, receipt)
+    }
+
+    #[inline]
+    fn target_link(&self, key: OrderKey, asker: Option<LinkKey>) -> LinkKey {
+        let order = self.order(key);
+        let ahead = |progress: Progress| match asker {
+            Some(_) => matches!(progress, Progress::Sent | Progress::Pending),
+            None => progress.is_under_way(),
+        };
+        self.chain(key)
+            .take_while(|&(at, _)| at > order.in_force)
+            .find(|&(at, link)| {
+                link.kind == RequestKind::Replace && ahead(link.progress) && Some(at) != asker
+            })
+            .map_or(order.current, |(at, _)| at)
+    }
+
+    /// A cancel of `order` that has been admitted and not yet numbered.
+    pub fn waiting_cancel(&self, order: OrderKey) -> Option<ClOrdId> {
+        let mut recent = self.chain(order).take(Self::RECENT).map(|(_, link)| link);
+        recent
+            .find(|link| link.kind == RequestKind::Cancel && link.progress == Progress::Waiting)
+            .map(|link| link.id)
+    }
+
+    /// An order that needs a fresh cancel, as its last one went unanswered or named a stale id.
+    #[inline]
+    pub fn owed_cancel(&self) -> Option<OrderKey> {
+        self.owed_cancels.first().copied()
+    }
+
+    /// Takes in what the session found out about a request. A report that came first outranks it.
+    pub fn settle(&mut self, id: ClOrdId, fate: &Fate, mut tell: impl FnMut(&Self, Change<'_>)) {
+        let Some(key) = self.find_link(Scope::OURS, id) else { return };
+        let (order, kind) = (self.link(key).order, self.link(key).kind);
+        if !matches!(self.link(key).progress, Progress::Waiting | Progress::Sent | Progress::Unknown) {
+            return;
+        }
+        let (progress, cause, change) = match fate {
+            Fate::Rejected(reason) => return self.reject(key, reason, &mut tell),
+            Fate::Requeued => return self.link_mut(key).progress = Progress::Waiting,
+            Fate::NotDelivered => (Progress::NotDelivered, Cause::NotDelivered, ChangeKind::NotDelivered),
+            Fate::Unknown => (Progress::Unknown, Cause::Unanswered, ChangeKind::Unknown),
+        };
+        self.link_mut(key).progress = progress;
+        if kind.starts_chain() {
+            self.advance(order, cause);
+        }
+        match kind {
+            // A cancel is never given up while its order can trade, and is of no interest once it cannot.
+            RequestKind::Cancel if progress == Progress::Unknown => self.owe_cancel(order),
+            RequestKind::Cancel => {}
+            _ => tell(self, Change::plain(change, order, id)),
+        }
+    }
+
+    /// Takes a person's word for what became of an order that could still trade, as far as we knew.
+    pub fn resolve(&mut self, key: OrderKey, status: Status, mut tell: impl FnMut(&Self, Change<'_>)) {
+        let order = self.order_mut(key);
+        order.status = status;
+        if status.is_finished() {
+            order.leaves = Qty::ZERO;
+            self.owed_cancels.remove(&key);
+        }
+        let first = self.order(key).first;
+        let link = self.link_mut(first);
+        link.progress = match status {
+            Status::NotDelivered => Progress::NotDelivered,
+            Status::Rejected => Progress::Rejected,
+            _ => Progress::Done,
+        };
+        let id = link.id;
+        tell(self, Change::plain(ChangeKind::Resolved, key, id));
+    }
+
+    /// The gateway refused the request of `key`.
+    pub(super) fn reject(&mut self, key: LinkKey, reason: &Reason, tell: &mut impl FnMut(&Self, Change<'_>)) {
+        let link = *self.link(key);
+        let kind = match link.kind {
+            _ if link.progress == Progress::Rejected => ChangeKind::Restated,
+            RequestKind::Replace | RequestKind::Cancel => ChangeKind::CancelRejected,
+            RequestKind::CrossTrade | RequestKind::Allocation => ChangeKind::CrossStepRejected,
+            _ if self.advance(link.order, Cause::Rejected) => ChangeKind::Rejected,
+            _ => ChangeKind::Restated,
+        };
+        if kind != ChangeKind::Restated {
+            self.link_mut(key).progress = Progress::Rejected;
+            self.reasons.insert(key, reason.clone());
+            // It named a replace that failed, or was overtaken by one that did not: the order is still to go.
+            let misdirected = link.named != self.target_link(link.order, Some(key));
+            if link.kind == RequestKind::Cancel && link.is_ours() && misdirected {
+                self.owe_cancel(link.order);
+            }
+        }
+        tell(self, Change { reason: Some(reason), ..Change::plain(kind, link.order, link.id) });
+    }
+
+    fn owe_cancel(&mut self, order: OrderKey) {
+        if !self.order(order).status.is_finished() && self.waiting_cancel(order).is_none() {
+            self.owed_cancels.insert(order);
+        }
+    }
+}

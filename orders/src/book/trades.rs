@@ -1,0 +1,181 @@
+//! Executions: each is booked once, and a bust or a correction finds the one that it is about.
+
+use floorlink_types::{ExecId, Price, Qty};
+
+use super::{Book, LinkKey, OrderKey};
+use crate::status::Cause;
+use crate::store::{Arena, Index};
+use crate::{Change, ChangeKind, Progress, Report, ReportKind, RequestKind, Trade};
+
+/// Execution ids are told apart within a class, so a bust may repeat the id of its fill.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Class {
+    Fill,
+    /// A fill of an earlier day. Its id may come again today, for another trade.
+    EarlierFill,
+    Bust,
+    Correction,
+    /// An allocation or a billable cancel: it has shares, but adds no volume.
+    Memo,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Booked {
+    order: OrderKey,
+    class: Class,
+    id: ExecId,
+    /// What stands now: zero after a bust.
+    qty: Qty,
+    price: Price,
+    /// For a correction, the place of the fill; otherwise its own.
+    fill: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Trades {
+    booked: Arena<Booked>,
+    ids: Index,
+}
+
+impl Trades {
+    #[inline]
+    fn find(&self, order: OrderKey, class: Class, id: ExecId) -> Option<u32> {
+        self.ids.find(self.ids.hash((order, class, id.as_bytes())), |place| {
+            let booked = self.booked.get(place);
+            (booked.order, booked.class, booked.id) == (order, class, id)
+        })
+    }
+
+    /// Books an execution, unless it is booked already.
+    #[inline]
+    fn add(&mut self, order: OrderKey, class: Class, id: ExecId, qty: Qty, price: Price) -> Option<u32> {
+        if self.find(order, class, id).is_some() {
+            return None;
+        }
+        let place = self.booked.push(Booked { order, class, id, qty, price, fill: self.booked.len() });
+        self.ids.set(self.ids.hash((order, class, id.as_bytes())), place, |_| false);
+        Some(place)
+    }
+
+    /// The execution that a bust or a correction names, by its own id or by a correction's.
+    fn referred(&self, order: OrderKey, id: ExecId) -> Option<u32> {
+        let classes = [Class::Fill, Class::Correction, Class::Memo, Class::EarlierFill];
+        classes
+            .into_iter()
+            .find_map(|class| self.find(order, class, id))
+            .map(|place| self.booked.get(place).fill)
+    }
+
+    /// The fills of the orders that `carried` gives a key in the next day's book.
+    pub(super) fn carry(&self, carried: impl Fn(OrderKey) -> Option<OrderKey>) -> Self {
+        let mut next = Self::default();
+        for booked in self.booked.iter().filter(|booked| booked.is_volume()) {
+            if let Some(order) = carried(booked.order) {
+                next.add(order, Class::EarlierFill, booked.id, booked.qty, booked.price);
+            }
+        }
+        next
+    }
+}
+
+impl Booked {
+    fn is_volume(&self) -> bool {
+        matches!(self.class, Class::Fill | Class::EarlierFill)
+    }
+}
+
+impl Book {
+    /// Takes in a report that has an execution id. One that has come before changes and tells nothing.
+    #[inline]
+    pub(super) fn trade(&mut self, link: LinkKey, report: &Report, tell: &mut impl FnMut(&Self, Change<'_>)) {
+        let (kind, class, mut trade) = match report.kind {
+            ReportKind::Fill(trade) => (ChangeKind::Filled, Class::Fill, trade),
+            ReportKind::Bust(trade) => (ChangeKind::Busted, Class::Bust, trade),
+            ReportKind::Correction(trade) => (ChangeKind::Corrected, Class::Correction, trade),
+            ReportKind::BillableCancel(trade) => (ChangeKind::BillableCancel, Class::Memo, trade),
+            ReportKind::Allocation(trade) => (ChangeKind::Allocated, Class::Memo, trade),
+            _ => return,
+        };
+        let order = self.link(link).order;
+        let referred = trade.refers_to.and_then(|id| self.trades.referred(order, id));
+        let Some(place) = self.trades.add(order, class, trade.id, trade.qty, trade.price) else { return };
+        if matches!(self.link(link).kind, RequestKind::CrossTrade | RequestKind::Allocation) {
+            self.link_mut(link).progress = Progress::Done;
+        }
+        match kind {
+            ChangeKind::Filled => self.fill(order, &trade, report.leaves),
+            ChangeKind::BillableCancel => self.prevent(order, trade.qty, report.leaves),
+            ChangeKind::Busted if !self.bust(order, referred, &mut trade) => {
+                return tell(self, Change::plain(ChangeKind::Restated, order, report.id));
+            }
+            ChangeKind::Corrected => self.correct(order, referred, place, &mut trade),
+            _ => {}
+        }
+        tell(self, Change { trade: Some(&trade), ..Change::plain(kind, order, report.id) });
+    }
+
+    #[inline]
+    fn fill(&mut self, key: OrderKey, trade: &Trade, reported: Option<Qty>) {
+        let first = *self.link(self.order(key).first);
+        let total = self.link(self.order(key).in_force).qty;
+        let order = self.order_mut(key);
+        order.filled = order.filled.saturating_add(trade.qty);
+        order.spent = order.spent.saturating_add(trade.qty);
+        let counted = order.leaves.saturating_sub(trade.qty);
+        if order.status.is_finished() && order.filled < total {
+            // A fill that comes after the cancel leaves the order cancelled.
+            return;
+        }
+        if first.kind == RequestKind::Cross {
+            self.crosses.entry(key).or_default().deal = trade.deal;
+        }
+        // The gateway's figure is the truth as of that fill, and a fill can come late.
+        let leaves = match reported {
+            Some(reported) if first.is_ours() => reported.min(self.order(key).leaves),
+            reported => reported.unwrap_or(counted),
+        };
+        self.set_leaves(key, leaves, Cause::FilledUp);
+    }
+
+    /// Self-trade prevention took shares off the order.
+    fn prevent(&mut self, key: OrderKey, qty: Qty, reported: Option<Qty>) {
+        let order = self.order_mut(key);
+        let leaves = reported.unwrap_or(order.leaves.saturating_sub(qty)).min(order.leaves);
+        order.spent = order.spent.saturating_add(qty);
+        self.set_leaves(key, leaves, Cause::Canceled);
+    }
+
+    /// Takes a trade back, and says whether it still stood. The shares do not return to the book.
+    fn bust(&mut self, key: OrderKey, referred: Option<u32>, bust: &mut Trade) -> bool {
+        let taken_back = match referred.map(|place| self.trades.booked.get_mut(place)) {
+            Some(booked) if booked.qty == Qty::ZERO => return false,
+            Some(booked) => {
+                (bust.qty, bust.price) = (std::mem::take(&mut booked.qty), booked.price);
+                bust.refers_to = Some(booked.id);
+                if booked.is_volume() { bust.qty } else { Qty::ZERO }
+            }
+            // A fill that we never booked is not in the total. One that is not named is taken to be.
+            None if bust.refers_to.is_some() => Qty::ZERO,
+            None => bust.qty,
+        };
+        let order = self.order_mut(key);
+        order.filled = order.filled.saturating_sub(taken_back);
+        true
+    }
+
+    fn correct(&mut self, key: OrderKey, referred: Option<u32>, place: u32, correction: &mut Trade) {
+        let Some(fill) = referred else { return };
+        self.trades.booked.get_mut(place).fill = fill;
+        let booked = self.trades.booked.get_mut(fill);
+        if correction.qty == Qty::ZERO {
+            correction.qty = booked.qty;
+        }
+        correction.refers_to = Some(booked.id);
+        booked.price = correction.price;
+        let before = std::mem::replace(&mut booked.qty, correction.qty);
+        if booked.is_volume() {
+            let order = self.order_mut(key);
+            order.filled = order.filled.saturating_sub(before).saturating_add(correction.qty);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+use floorlink_types::ClOrdId;
+
+use crate::{OrderKey, Reason, Trade};
+
+/// Something that an application should hear of.
+#[derive(Debug, Clone, Copy)]
+pub struct Change<'a> {
+    /// What happened.
+    pub kind: ChangeKind,
+    /// The order, as it stands just after.
+    pub order: OrderKey,
+    /// The request that it answers, or the id that the report named.
+    pub request: ClOrdId,
+    /// The figures, for the kinds that have an execution id.
+    pub trade: Option<&'a Trade>,
+    /// The gateway's reason, for rejects and cancels.
+    pub reason: Option<&'a Reason>,
+}
+
+macro_rules! kinds {
+    ($($(#[$doc:meta])* $name:ident = $number:literal,)*) => {
+        /// What happened to an order. The numbers are stored in journals.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum ChangeKind {
+            $($(#[$doc])* $name = $number,)*
+        }
+
+        impl ChangeKind {
+            /// The kind that is stored as `number`.
+            pub const fn from_number(number: u8) -> Option<Self> {
+                match number {
+                    $($number => Some(Self::$name),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    /// A new order or cross was admitted.
+    Sent = 1,
+    /// The gateway has it on the book.
+    Accepted = 2,
+    /// The gateway is working on a request.
+    Pending = 3,
+    /// It has new terms.
+    Replaced = 4,
+    /// It is off the book.
+    Canceled = 5,
+    /// The gateway ended it with the day.
+    DoneForDay = 6,
+    /// The gateway refused an order, a cross or an instruction.
+    Rejected = 7,
+    /// The gateway refused a cancel or a replace.
+    CancelRejected = 8,
+    /// Shares traded.
+    Filled = 9,
+    /// A trade was taken back.
+    Busted = 10,
+    /// A trade was changed.
+    Corrected = 11,
+    /// Self-trade prevention took shares off.
+    BillableCancel = 12,
+    /// It has a new place in the queue.
+    PriorityUpdated = 13,
+    /// A cross may trade.
+    CrossEligible = 14,
+    /// Part of a cross was allocated.
+    Allocated = 15,
+    /// The gateway refused to trade or allocate a cross.
+    CrossStepRejected = 16,
+    /// The gateway never took a request.
+    NotDelivered = 17,
+    /// Recovery ended without an answer to a request.
+    Unknown = 18,
+    /// The day ended with the order still open.
+    Expired = 19,
+    /// A person said what became of an unknown order.
+    Resolved = 20,
+    /// A report changed nothing, as it repeats what is known.
+    Restated = 21,
+}

@@ -1,0 +1,123 @@
+use floorlink_types::{ClOrdId, Price, Qty, Side, Symbol};
+
+use crate::Reason;
+
+/// Something that we ask of the gateway.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Request {
+    /// What is asked.
+    pub kind: RequestKind,
+    /// The request's own id.
+    pub id: ClOrdId,
+    /// The first id of the order that it is about; its own id if it starts a chain.
+    pub order: ClOrdId,
+    /// For an order, a cross or a replace, the terms asked for. For an allocation, its side and quantity.
+    pub terms: Terms,
+}
+
+/// What a request asks. The numbers are stored in journals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RequestKind {
+    /// A new order.
+    Order = 1,
+    /// New terms for an order: a replace, a modify or a partial cancel.
+    Replace = 2,
+    /// The end of an order.
+    Cancel = 3,
+    /// A new Broker Cross.
+    Cross = 4,
+    /// The step that trades an eligible cross.
+    CrossTrade = 5,
+    /// One side of an allocation of a traded cross.
+    Allocation = 6,
+    /// A bulk cancel or a block. It only lowers risk, so it is never stale. Success has no answer.
+    BulkCancel = 7,
+    /// An unblock. Success has no answer.
+    Unblock = 8,
+}
+
+impl RequestKind {
+    /// Every kind.
+    pub const ALL: [Self; 8] = [
+        Self::Order,
+        Self::Replace,
+        Self::Cancel,
+        Self::Cross,
+        Self::CrossTrade,
+        Self::Allocation,
+        Self::BulkCancel,
+        Self::Unblock,
+    ];
+
+    /// Whether it names no order and gets no answer unless it fails.
+    pub const fn is_instruction(self) -> bool {
+        matches!(self, Self::BulkCancel | Self::Unblock)
+    }
+
+    /// Whether it is as good late as on time.
+    pub const fn is_cancel(self) -> bool {
+        matches!(self, Self::Cancel | Self::BulkCancel)
+    }
+
+    pub(crate) const fn starts_chain(self) -> bool {
+        matches!(self, Self::Order | Self::Cross) || self.is_instruction()
+    }
+}
+
+/// The terms that every protocol's orders share. What is not known, or does not apply, is absent.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Terms {
+    /// A cross has none.
+    pub side: Option<Side>,
+    /// The security.
+    pub symbol: Option<Symbol>,
+    /// The total, including what has traded.
+    pub qty: Qty,
+    /// The limit or stop price.
+    pub price: Option<Price>,
+    /// Whether the order outlives its day.
+    pub good_till_canceled: bool,
+}
+
+/// Where the caller keeps the rest of a request. The book only hands it back.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Receipt(pub u64);
+
+/// What the session found out about a request that no report answered.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Fate {
+    /// The gateway never took it, and never will.
+    NotDelivered,
+    /// It was lost, and waits to go out again.
+    Requeued,
+    /// Recovery ended with neither an answer nor proof.
+    Unknown,
+    /// The gateway's session layer refused it.
+    Rejected(Reason),
+}
+
+/// How far a request has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Progress {
+    /// Admitted, and not yet numbered.
+    Waiting,
+    /// Numbered, and not yet answered.
+    Sent,
+    /// The gateway says that it is working on it.
+    Pending,
+    /// It took effect.
+    Done,
+    /// The gateway refused it.
+    Rejected,
+    /// The gateway never took it.
+    NotDelivered,
+    /// Nobody knows.
+    Unknown,
+}
+
+impl Progress {
+    /// Whether it is on its way to taking effect.
+    pub const fn is_under_way(self) -> bool {
+        matches!(self, Self::Waiting | Self::Sent | Self::Pending)
+    }
+}

@@ -1,0 +1,1 @@
+//! Pillar FIX 4.2, for floor brokers.
