@@ -1,0 +1,160 @@
+//! From a field's bytes to a typed value.
+
+use floorlink_types::{
+    Account, Badge, Civil, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Price, Problem, Qty,
+    SeqNum, Strategy, SubId, Symbol, Text, Timestamp, ValueError,
+};
+
+use crate::{LogonOptions, Password, Reason, Tag, tag};
+
+/// A type that a field can be read as.
+pub trait Decode<'a>: Sized {
+    /// Reads the bytes of a value.
+    fn decode(value: &'a [u8]) -> Result<Self, ValueError>;
+
+    /// Reads a value that may go on in another field.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn decode_among(
+        _: Tag,
+        value: &'a [u8],
+        _: impl FnOnce(Tag) -> Option<&'a [u8]>,
+    ) -> Result<Self, ValueError> {
+        Self::decode(value)
+    }
+}
+
+macro_rules! from_ascii {
+    ($($name:ty),*) => {$(
+        impl Decode<'_> for $name {
+            #[inline(always)]
+            fn decode(value: &[u8]) -> Result<Self, ValueError> {
+                Self::from_ascii(value)
+            }
+        }
+    )*};
+}
+from_ascii!(Price, Qty, SeqNum, LogonOptions, Text);
+from_ascii!(Account, Badge, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Strategy, SubId);
+
+/// Looked up under Symbol(55), it takes its suffix from SymbolSfx(65).
+impl<'a> Decode<'a> for Symbol {
+    fn decode(value: &[u8]) -> Result<Self, ValueError> {
+        Self::from_ascii(value)
+    }
+
+    #[inline]
+    fn decode_among(
+        tag: Tag,
+        root: &[u8],
+        find: impl FnOnce(Tag) -> Option<&'a [u8]>,
+    ) -> Result<Self, ValueError> {
+        match find(tag::SYMBOL_SFX) {
+            Some(suffix @ [_, ..]) if tag == tag::SYMBOL => Self::from_parts(root, suffix),
+            _ => Self::from_ascii(root),
+        }
+    }
+}
+
+impl<'a> Decode<'a> for &'a [u8] {
+    #[inline]
+    fn decode(value: &'a [u8]) -> Result<Self, ValueError> {
+        Ok(value)
+    }
+}
+
+impl<'a> Decode<'a> for &'a str {
+    fn decode(value: &'a [u8]) -> Result<Self, ValueError> {
+        str::from_utf8(value).map_err(|_| not("text", value, "UTF-8"))
+    }
+}
+
+impl<'a> Decode<'a> for Password<'a> {
+    fn decode(value: &'a [u8]) -> Result<Self, ValueError> {
+        Ok(Self::new(value))
+    }
+}
+
+impl<'a> Decode<'a> for Reason<'a> {
+    fn decode(value: &'a [u8]) -> Result<Self, ValueError> {
+        Ok(Self::new(value))
+    }
+}
+
+impl Decode<'_> for bool {
+    #[inline]
+    fn decode(value: &[u8]) -> Result<Self, ValueError> {
+        match value {
+            b"Y" => Ok(true),
+            b"N" => Ok(false),
+            _ => Err(not("flag", value, "Y or N")),
+        }
+    }
+}
+
+impl Decode<'_> for u64 {
+    #[inline]
+    fn decode(value: &[u8]) -> Result<Self, ValueError> {
+        SeqNum::from_ascii(value)
+            .map(SeqNum::get)
+            .map_err(|error| ValueError::new("number", value, error.problem()))
+    }
+}
+
+impl Decode<'_> for u32 {
+    #[inline]
+    fn decode(value: &[u8]) -> Result<Self, ValueError> {
+        let too_large = |_| ValueError::new("number", value, Problem::TooLarge { limit: "4294967295" });
+        u64::decode(value)?.try_into().map_err(too_large)
+    }
+}
+
+impl Decode<'_> for Tag {
+    fn decode(value: &[u8]) -> Result<Self, ValueError> {
+        u32::decode(value).map(Self::new)
+    }
+}
+
+/// Reads up to nine digits after the second. Second 60 reads as second 59.
+impl Decode<'_> for Timestamp {
+    #[inline]
+    fn decode(value: &[u8]) -> Result<Self, ValueError> {
+        timestamp(value).ok_or_else(|| not("time", value, "a UTC time like 20261224-14:30:00.123"))
+    }
+}
+
+fn timestamp(value: &[u8]) -> Option<Timestamp> {
+    let (whole, fraction) = value.split_first_chunk::<17>()?;
+    if [whole[8], whole[11], whole[14]] != *b"-::" {
+        return None;
+    }
+    let nanos = match fraction {
+        [] => 0,
+        [b'.', fraction @ ..] if (1..=9).contains(&fraction.len()) => {
+            digits(fraction)? * 10_u32.pow(9 - fraction.len() as u32)
+        }
+        _ => return None,
+    };
+    let pair = |at: usize| digits(&whole[at..at + 2]).map(|pair| pair as u8);
+    let (year, month, day) = (digits(&whole[..4])? as u16, pair(4)?, pair(6)?);
+    Timestamp::from_civil(Civil {
+        year,
+        month,
+        day,
+        hour: pair(9)?,
+        minute: pair(12)?,
+        second: pair(15)?,
+        nanos,
+    })
+}
+
+/// At most nine.
+#[inline(always)]
+fn digits(text: &[u8]) -> Option<u32> {
+    text.iter().try_fold(0, |sum, &byte| byte.is_ascii_digit().then(|| sum * 10 + u32::from(byte - b'0')))
+}
+
+#[cold]
+fn not(kind: &'static str, value: &[u8], expected: &'static str) -> ValueError {
+    ValueError::new(kind, value, Problem::Form { expected })
+}

@@ -1,0 +1,125 @@
+use std::fmt;
+
+use floorlink_types::{SeqNum, Timestamp};
+
+use super::frame::{self, TRAILER};
+use super::{Fields, Run, typed_lookups};
+use crate::code::{MsgType, Unknown};
+use crate::{FieldError, Garble, SOH, Tag, secret, tag};
+
+/// A message whose BodyLength and CheckSum are right, borrowed from the caller's bytes.
+///
+/// It borrows nothing else, and holds an index of its fields, so pass it by reference. Beyond
+/// starting with tags 8, 9 and 35 it may hold any fields in any order. A value is converted only
+/// when it is asked for. `Debug` and `Display` show the fields, without the password.
+#[derive(Clone)]
+pub struct Message<'a> {
+    bytes: &'a [u8],
+    body: usize,
+}
+
+impl<'a> Message<'a> {
+    /// Reads the message at the start of stored bytes. For a stream, use [`read`](crate::read).
+    #[inline]
+    pub fn parse(bytes: &'a [u8]) -> Result<Self, Garble> {
+        let (bytes, body) = frame::checked(bytes)?;
+        Ok(Self { bytes, body })
+    }
+
+    /// The whole message, from `8=` to its last SOH.
+    #[inline]
+    pub fn as_bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The length of the whole message.
+    #[inline]
+    #[allow(clippy::len_without_is_empty, reason = "a message is never empty")]
+    pub fn len(&self) -> usize {
+        self.bytes.len()
+    }
+
+    /// The value of BeginString(8): `FIX` and any version.
+    #[inline]
+    pub fn begin_string(&self) -> &'a [u8] {
+        up_to_soh(&self.bytes["8=".len()..])
+    }
+
+    /// The value of MsgType(35). Of an unknown type, the first seven bytes are kept.
+    #[inline]
+    pub fn msg_type(&self) -> MsgType {
+        let value = up_to_soh(&self.bytes[self.body + "35=".len()..]);
+        MsgType::from_ascii(value).unwrap_or_else(|_| MsgType::Unknown(Unknown::start_of(value)))
+    }
+
+    /// The value of MsgSeqNum(34).
+    #[inline]
+    pub fn seq_num(&self) -> Result<SeqNum, FieldError> {
+        self.require(tag::MSG_SEQ_NUM)
+    }
+
+    /// The value of SendingTime(52).
+    #[inline]
+    pub fn sending_time(&self) -> Result<Timestamp, FieldError> {
+        self.require(tag::SENDING_TIME)
+    }
+
+    /// Whether PossDupFlag(43) is `Y`.
+    #[inline]
+    pub fn poss_dup(&self) -> bool {
+        self.flag(tag::POSS_DUP_FLAG)
+    }
+
+    /// Whether PossResend(97) is `Y`.
+    #[inline]
+    pub fn poss_resend(&self) -> bool {
+        self.flag(tag::POSS_RESEND)
+    }
+
+    /// Every field in order, from BeginString(8) to CheckSum(10).
+    #[inline]
+    pub fn fields(&self) -> Fields<'a> {
+        Fields::new(self.bytes, TRAILER)
+    }
+
+    /// The bytes of the first field with this tag, which may be empty.
+    #[inline]
+    pub fn raw(&self, tag: Tag) -> Option<&'a [u8]> {
+        self.fields().value_of(tag)
+    }
+
+    typed_lookups!();
+
+    /// The bytes that BodyLength counts.
+    pub(crate) fn body(&self) -> &'a [u8] {
+        &self.bytes[self.body..self.bytes.len() - TRAILER]
+    }
+
+    pub(crate) fn may_hold_secret(&self) -> bool {
+        true
+    }
+}
+
+#[inline]
+fn up_to_soh(bytes: &[u8]) -> &[u8] {
+    bytes.split(|&byte| byte == SOH).next().unwrap_or_default()
+}
+
+/// All of the message's fields, header and trailer included.
+impl<'a> From<&Message<'a>> for Run<'a> {
+    fn from(message: &Message<'a>) -> Self {
+        Self::new(message.bytes)
+    }
+}
+
+impl fmt::Display for Message<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        secret::show(self.bytes, f)
+    }
+}
+
+impl fmt::Debug for Message<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Message({self})")
+    }
+}

@@ -1,0 +1,102 @@
+//! Renders numbers and times in registers, eight digits at a time.
+
+use floorlink_types::Timestamp;
+
+const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+/// The first number with nine digits.
+pub(super) const EIGHT_DIGITS: u64 = 100_000_000;
+pub(super) const BILLION: u64 = 1_000_000_000;
+
+/// Up to eight bytes, the first in the lowest place, with zeros after the last.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Word {
+    pub(crate) bytes: u64,
+    pub(crate) length: usize,
+}
+
+impl Word {
+    #[inline(always)]
+    pub(crate) const fn of(text: &[u8]) -> Self {
+        let (mut bytes, mut at) = (0, text.len());
+        while at > 0 {
+            at -= 1;
+            bytes = bytes << 8 | text[at] as u64;
+        }
+        Self { bytes, length: text.len() }
+    }
+
+    /// A number below [`EIGHT_DIGITS`], without leading zeros.
+    #[inline(always)]
+    pub(crate) const fn number(number: u64) -> Self {
+        let digits = spread(number);
+        let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+        Self { bytes: (digits | ZEROS) >> (zeros * 8), length: 8 - zeros as usize }
+    }
+
+    /// A number below [`EIGHT_DIGITS`], as eight digits.
+    #[inline(always)]
+    pub(super) const fn eight(number: u64) -> Self {
+        Self { bytes: spread(number) | ZEROS, length: 8 }
+    }
+
+    /// A number below 1,000, as three digits.
+    #[inline(always)]
+    pub(super) const fn three(number: u32) -> Self {
+        let digits = (number / 100) | (number / 10 % 10) << 8 | (number % 10) << 16;
+        Self { bytes: digits as u64 | ZEROS >> 40, length: 3 }
+    }
+
+    /// Eight decimal places, less the zeros that end them, but two at least.
+    #[inline(always)]
+    pub(super) const fn places(number: u64) -> Self {
+        let digits = spread(number);
+        let zeros = (digits | 1 << 8).leading_zeros() / 8;
+        Self { bytes: digits | ZEROS >> (zeros * 8), length: 8 - zeros as usize }
+    }
+
+    /// This and one more byte. It must have fewer than eight.
+    #[inline(always)]
+    pub(crate) const fn then(self, byte: u8) -> Self {
+        Self { bytes: self.bytes | (byte as u64) << (self.length * 8), length: self.length + 1 }
+    }
+}
+
+/// A number's eight digits, one to a byte. Each step halves every group with one multiplication.
+#[inline(always)]
+const fn spread(number: u64) -> u64 {
+    let fours = (number as u32 / 10_000) as u64 | ((number as u32 % 10_000) as u64) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+    let pairs = hundreds | (fours - hundreds * 100) << 16;
+    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
+    tens | (pairs - tens * 10) << 8
+}
+
+/// One second of UTC, rendered.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Second {
+    /// Its start, in nanoseconds since 1970.
+    start: u64,
+    pub(super) text: [u8; 17],
+}
+
+impl Second {
+    pub(super) const EPOCH: Self = Self { start: 0, text: *b"19700101-00:00:00" };
+
+    /// The second in which `time` falls, and the nanoseconds past it.
+    #[cold]
+    pub(super) fn of(time: Timestamp) -> (Self, u32) {
+        let at = time.civil();
+        let eight = |[a, b, c]: [u64; 3]| Word::eight(a * 10_000 + b * 100 + c).bytes.to_le_bytes();
+        let [_, _, h1, h2, m1, m2, s1, s2] = eight([at.hour, at.minute, at.second].map(u64::from));
+        let mut text = [0; 17];
+        text[..8].copy_from_slice(&eight([at.year.into(), at.month.into(), at.day.into()]));
+        text[8..].copy_from_slice(&[b'-', h1, h2, b':', m1, m2, b':', s1, s2]);
+        (Self { start: time.unix_nanos() - u64::from(at.nanos), text }, at.nanos)
+    }
+
+    /// How many nanoseconds into this second `time` is, if it falls within it.
+    #[inline(always)]
+    pub(super) fn nanos_into(&self, time: Timestamp) -> Option<u32> {
+        time.unix_nanos().checked_sub(self.start).filter(|&nanos| nanos < BILLION).map(|nanos| nanos as u32)
+    }
+}

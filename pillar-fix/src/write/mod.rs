@@ -1,0 +1,13 @@
+//! From values to bytes, at the end of the caller's `Vec`.
+
+mod digits;
+mod encode;
+mod encoder;
+mod tail;
+mod writer;
+
+pub(crate) use digits::Word;
+pub use encode::Encode;
+pub(crate) use encode::Sealed;
+pub use encoder::Encoder;
+pub use writer::Writer;

@@ -1,0 +1,249 @@
+use std::fmt;
+
+use floorlink_types::{Price, Timestamp};
+
+use super::digits::{BILLION, EIGHT_DIGITS, Second, Word};
+use super::tail::Tail;
+use crate::code::TradingSession;
+use crate::table::DATA_FIELDS;
+use crate::{Encode, Kind, MAX_FRAME, Run, SOH, Tag, WriteError, tag};
+
+const END: Word = Word::of(&[SOH]);
+
+/// Adds fields to a message or a [`Run`].
+///
+/// Fields go out in the order given, except that a header field is moved ahead of the body. Giving
+/// those first saves the move. If any value is refused, nothing at all is written.
+pub struct Writer<'a> {
+    pub(super) tail: Tail<'a>,
+    /// A second whose text is at hand.
+    second: &'a Second,
+    has_body: bool,
+    error: Option<WriteError>,
+}
+
+impl<'a> Writer<'a> {
+    #[inline(always)]
+    pub(super) fn new(out: &'a mut Vec<u8>, second: &'a Second) -> Self {
+        Self { tail: Tail::new(out), second, has_body: false, error: None }
+    }
+
+    /// Adds a field, or nothing for `None`.
+    ///
+    /// A time gets the digits that its tag calls for, and three if the tag is not Pillar's. A price
+    /// gets at least two decimal places. A symbol under Symbol(55) puts its suffix in SymbolSfx(65).
+    #[inline(always)]
+    pub fn field(&mut self, tag: Tag, value: impl Encode) -> &mut Self {
+        let start = self.tail.len();
+        value.encode(tag, self);
+        if !tag.is_header() {
+            self.has_body = true;
+        } else if self.has_body {
+            lift_header(self.tail.written(), start);
+        }
+        self
+    }
+
+    /// Adds a data field such as RawData(96), after its length field. Only here may a value hold SOH.
+    pub fn data(&mut self, tag: Tag, value: &[u8]) -> &mut Self {
+        match DATA_FIELDS.iter().find(|(_, data)| *data == tag.get()) {
+            None => self.refuse(WriteError::NotData { tag }),
+            Some(_) if value.is_empty() => self.refuse(WriteError::Empty { tag }),
+            Some(&(length, _)) => self.field(Tag::new(length), value.len() as u64).checked_text(tag, value),
+        }
+        self
+    }
+
+    /// Adds NoTradingSessions(386) as 1, and then TradingSessionID(336).
+    #[inline(always)]
+    pub fn trading_session(&mut self, session: TradingSession) -> &mut Self {
+        self.field(tag::NO_TRADING_SESSIONS, 1_u32).field(tag::TRADING_SESSION_ID, session)
+    }
+
+    /// Adds fields that were rendered before. It is quickest ahead of any other field of the body.
+    #[inline(always)]
+    pub fn run(&mut self, run: Run<'_>) -> &mut Self {
+        let start = self.tail.len();
+        self.tail.bytes(run.as_bytes());
+        if run.as_bytes().last().is_some_and(|&last| last != SOH) {
+            self.tail.word(END);
+        }
+        if self.has_body {
+            lift_header(self.tail.written(), start);
+        }
+        self.has_body = true;
+        self
+    }
+
+    /// As [`field`](Self::field), with the field before it that gives its length or count.
+    #[inline(always)]
+    pub(crate) fn counted(&mut self, tag: Tag, value: impl Encode) {
+        match tag {
+            _ if !value.is_present() => return,
+            tag::TRADING_SESSION_ID => self.field(tag::NO_TRADING_SESSIONS, 1_u32),
+            tag::RAW_DATA => self.field(tag::RAW_DATA_LENGTH, 3_u32),
+            _ => self,
+        }
+        .field(tag, value);
+    }
+
+    #[inline(always)]
+    fn refuse(&mut self, error: WriteError) {
+        self.error.get_or_insert(error);
+    }
+
+    /// Keeps what was written, unless a value was refused or it is too long.
+    #[inline(always)]
+    pub(super) fn finish(self) -> Result<(), WriteError> {
+        match (self.error, self.tail.len()) {
+            (Some(error), _) => return Err(error),
+            (None, length) if length > MAX_FRAME => return Err(WriteError::TooLong { length }),
+            (None, _) => self.tail.commit(),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn tag(&mut self, tag: Tag) {
+        if tag.get() < 10_000_000 {
+            self.tail.word(Word::number(tag.get().into()).then(b'='));
+        } else {
+            self.digits(tag.get().into());
+            self.tail.word(Word::of(b"="));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn digits(&mut self, number: u64) {
+        if number < EIGHT_DIGITS {
+            return self.tail.word(Word::number(number));
+        }
+        let (text, length) = long_number(number);
+        self.tail.block(&text, length);
+    }
+
+    /// The word has at most seven bytes.
+    #[inline(always)]
+    pub(crate) fn word(&mut self, tag: Tag, word: Word) {
+        self.tag(tag);
+        self.tail.word(word.then(SOH));
+    }
+
+    #[inline(always)]
+    pub(super) fn number(&mut self, tag: Tag, number: u64) {
+        self.tag(tag);
+        self.digits(number);
+        self.tail.word(END);
+    }
+
+    #[inline(always)]
+    pub(super) fn price(&mut self, tag: Tag, price: Price) {
+        let (dollars, nanos) = (price.nanos() / BILLION, (price.nanos() % BILLION) as u32);
+        self.tag(tag);
+        self.digits(dollars);
+        self.tail.word(Word::of(b"."));
+        if nanos.is_multiple_of(10) {
+            self.tail.word(Word::places((nanos / 10).into()));
+        } else {
+            self.nine_digits(nanos);
+        }
+        self.tail.word(END);
+    }
+
+    #[inline(always)]
+    pub(super) fn time(&mut self, tag: Tag, time: Timestamp) {
+        self.tag(tag);
+        let nanos = match self.second.nanos_into(time) {
+            Some(nanos) => {
+                self.tail.bytes(&self.second.text);
+                nanos
+            }
+            None => {
+                let (second, nanos) = Second::of(time);
+                self.tail.bytes(&second.text);
+                nanos
+            }
+        };
+        match tag.kind() {
+            Some(Kind::Time(0)) => self.tail.word(END),
+            Some(Kind::Time(9)) => {
+                self.tail.word(Word::of(b"."));
+                self.nine_digits(nanos);
+                self.tail.word(END);
+            }
+            _ => self.millis(nanos),
+        }
+    }
+
+    /// Ends a time.
+    #[inline(always)]
+    pub(super) fn millis(&mut self, nanos: u32) {
+        let digits = Word::three(nanos / 1_000_000).then(SOH);
+        self.tail.word(Word { bytes: digits.bytes << 8 | u64::from(b'.'), length: digits.length + 1 });
+    }
+
+    #[inline(always)]
+    fn nine_digits(&mut self, number: u32) {
+        self.tail.word(Word::eight((number / 10).into()));
+        self.tail.word(Word::of(&[b'0' + (number % 10) as u8]));
+    }
+
+    /// For a value whose type rules out SOH.
+    #[inline(always)]
+    pub(super) fn checked_text(&mut self, tag: Tag, text: &[u8]) {
+        self.tag(tag);
+        self.tail.bytes(text);
+        self.tail.word(END);
+    }
+
+    #[inline(always)]
+    pub(super) fn text(&mut self, tag: Tag, text: &[u8]) {
+        match text.iter().position(|&byte| byte == SOH) {
+            Some(at) => self.refuse(WriteError::Soh { tag, position: at + 1 }),
+            None if text.is_empty() => self.refuse(WriteError::Empty { tag }),
+            None => self.checked_text(tag, text),
+        }
+    }
+}
+
+/// Moves the header fields that stand at `start` to the end of those that `written` starts with.
+#[inline(never)]
+fn lift_header(written: &mut [u8], start: usize) {
+    let late = Run::new(&written[start..]).header_length();
+    if late > 0 {
+        let body = Run::new(&written[..start]).header_length();
+        written[body..start + late].rotate_right(late);
+    }
+}
+
+/// The digits of a number that has more than eight, and how many they are.
+#[inline(never)]
+fn long_number(number: u64) -> ([u8; 24], usize) {
+    let groups =
+        [number / EIGHT_DIGITS / EIGHT_DIGITS, number / EIGHT_DIGITS % EIGHT_DIGITS, number % EIGHT_DIGITS];
+    let (mut text, mut length) = ([0; 24], 0);
+    for group in groups.into_iter().skip_while(|&group| group == 0) {
+        let word = if length == 0 { Word::number(group) } else { Word::eight(group) };
+        text[length..length + 8].copy_from_slice(&word.bytes.to_le_bytes());
+        length += word.length;
+    }
+    (text, length)
+}
+
+impl<'a> Run<'a> {
+    /// Appends fields to `out` with no frame around them, header fields first, and returns them.
+    #[inline(always)]
+    pub fn write(out: &'a mut Vec<u8>, fields: impl FnOnce(&mut Writer<'_>)) -> Result<Self, WriteError> {
+        let start = out.len();
+        let mut writer = Writer::new(out, &Second::EPOCH);
+        fields(&mut writer);
+        writer.finish()?;
+        Ok(Self::new(&out[start..]))
+    }
+}
+
+impl fmt::Debug for Writer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("length", &self.tail.len()).field("error", &self.error).finish()
+    }
+}
