@@ -93,7 +93,12 @@ impl Refusal {
     /// A refusal for want of `field`. `rule` goes on from the field's name: "is needed on a short sale".
     #[cold]
     pub(crate) fn missing(field: &'static str, rule: impl Into<Cow<'static, str>>) -> Self {
-        Self(Box::new(Details { code: RefusalCode::Missing, field: Some(field), value: None, rule: rule.into() }))
+        Self(Box::new(Details {
+            code: RefusalCode::Missing,
+            field: Some(field),
+            value: None,
+            rule: rule.into(),
+        }))
     }
 
     /// A refusal of the `value` in `field`. `rule` goes on from the value: "is above 5,000,000".
