@@ -1,3 +1,38 @@
-//! The `floorlink` command.
+//! The `floorlink` command. Each subcommand is a module with its `Args` and a `run`.
 
-fn main() {}
+mod completions;
+mod dictionary;
+mod failure;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Send orders to NYSE over Pillar FIX or UTPDirect, and explain what was sent
+#[derive(Debug, Parser)]
+#[command(name = "floorlink", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "\
+Exit status:
+  0  success
+  1  a halt, bad data or a difference found
+  2  wrong usage or config";
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Dictionary(dictionary::Args),
+    Completions(completions::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Dictionary(args) => dictionary::run(args),
+        Command::Completions(args) => completions::run(args),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

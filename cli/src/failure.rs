@@ -1,0 +1,57 @@
+//! Why a command did not succeed, and the exit status that says so.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use floorlink_types::Printable;
+
+use crate::output::{Colour, Style};
+
+/// What a subcommand's `run` returns.
+pub type Outcome = Result<(), Failure>;
+
+/// An error and its exit status. `?` makes one with status 1 from any error.
+#[derive(Debug)]
+pub struct Failure {
+    status: u8,
+    error: anyhow::Error,
+}
+
+impl Failure {
+    /// Wrong usage or config: status 2.
+    pub fn usage(error: impl Into<anyhow::Error>) -> Self {
+        Self { status: 2, error: error.into() }
+    }
+
+    /// Prints the error and its causes to standard error.
+    pub fn report(self) -> ExitCode {
+        if self.is_closed_pipe() {
+            return ExitCode::SUCCESS;
+        }
+        let mut text = Colour::of_stderr().paint(Style::Bad, "error:").to_string();
+        // Errors quote files and peers, so only their line breaks pass unescaped.
+        for (number, line) in format!("{:#}", self.error).lines().enumerate() {
+            text += &format!("{}{}", if number == 0 { " " } else { "\n" }, Printable(line.as_bytes()));
+        }
+        // With standard error gone too, the status is all that is left to say it.
+        let _ = writeln!(io::stderr(), "{text}");
+        ExitCode::from(self.status)
+    }
+
+    /// Whether the reader of our output, such as `head`, has had enough. A broken pipe to a
+    /// gateway is a real failure, so only one that `output::stdout` met counts.
+    fn is_closed_pipe(&self) -> bool {
+        crate::output::reader_is_gone()
+            && self.error.chain().any(|cause| {
+                cause
+                    .downcast_ref::<io::Error>()
+                    .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+            })
+    }
+}
+
+impl<E: Into<anyhow::Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self { status: 1, error: error.into() }
+    }
+}

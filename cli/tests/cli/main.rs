@@ -1,0 +1,4 @@
+//! Tests of the built `floorlink` command.
+
+mod frame;
+mod support;
