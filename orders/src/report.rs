@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::fmt;
 
 use floorlink_types::{ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, Price, Printable, Qty, Timestamp};
@@ -108,7 +109,7 @@ impl Origin {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Reason {
     code: Option<u32>,
-    text: String,
+    text: Cow<'static, str>,
 }
 
 impl Reason {
@@ -119,7 +120,13 @@ impl Reason {
     pub fn new(code: Option<u32>, text: &[u8]) -> Self {
         let mut text = Printable(&text[..text.len().min(Self::LIMIT)]).to_string();
         text.truncate(Self::LIMIT);
-        Self { code, text }
+        Self { code, text: text.into() }
+    }
+
+    /// A reason in our own words, for a gateway that gives only a code. It allocates nothing.
+    #[doc(hidden)]
+    pub const fn fixed(code: Option<u32>, text: &'static str) -> Self {
+        Self { code, text: Cow::Borrowed(text) }
     }
 
     /// The gateway's code, if it gave one: 107 for Pillar's `R107`.
