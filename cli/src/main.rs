@@ -1,6 +1,7 @@
 //! The `floorlink` command. Each subcommand is a module with its `Args` and a `run`.
 
 mod completions;
+mod decode;
 mod dictionary;
 mod failure;
 mod output;
@@ -25,12 +26,14 @@ Exit status:
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Decode(decode::Args),
     Dictionary(dictionary::Args),
     Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Decode(args) => decode::run(args),
         Command::Dictionary(args) => dictionary::run(args),
         Command::Completions(args) => completions::run(args),
     };
