@@ -1,0 +1,135 @@
+//! Replaces and modifies.
+
+use std::fmt;
+
+use floorlink_orders::RequestKind;
+use floorlink_types::{Qty, Side};
+use pillar_fix::{Tag, tag};
+
+use super::fields::Fields;
+use super::rules::{self, refuse};
+use super::{OrdType, Order, PillarVenue, Routing};
+use crate::venue::{Ask, Basis, Draft};
+use crate::{Refusal, RefusalCode};
+
+/// New terms for an order. What it leaves out stays as it is.
+///
+/// The gateway takes one that only lowers the quantity, or only moves between the selling sides, as
+/// a *modify*: the order keeps its place in the queue. After any other it goes to the back.
+#[derive(Clone, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Change {
+    pub(super) fields: Fields,
+    /// Whether what it leaves out is dropped.
+    whole: bool,
+}
+
+impl Change {
+    /// A change of nothing, so far.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes the order into `order`, and drops each field that `order` lacks. The MPID, sub id,
+    /// badge, CAT IMID and algo provider are kept, and so is the symbol, which `order` must share.
+    pub fn to(order: Order) -> Self {
+        Self { fields: order.fields, whole: true }
+    }
+
+    /// OrderQty(38): the new total, which includes what has already traded. Zero cancels the order.
+    #[inline]
+    pub fn qty(mut self, qty: impl Into<Qty>) -> Self {
+        self.fields.qty = Some(qty.into());
+        self
+    }
+
+    /// Side(54). It can only move between sell, short and short exempt.
+    #[inline]
+    pub fn side(mut self, side: Side) -> Self {
+        self.fields.side = Some(side);
+        self
+    }
+
+    /// The order as it will be.
+    fn applied_to(&self, mut order: Fields) -> Result<Fields, Refusal> {
+        let new = &self.fields;
+        keep(tag::ON_BEHALF_OF_COMP_ID, order.identity.mpid, new.identity.mpid)?;
+        keep(tag::INTRODUCING_BADGE_ID, order.identity.badge, new.identity.badge)?;
+        keep(tag::DELIVER_TO_COMP_ID, order.algo, new.algo)?;
+        keep(tag::SYMBOL, order.symbol, new.symbol)?;
+        if let Some(side) = new.side.filter(|side| Some(side.is_buy()) != order.side.map(Side::is_buy)) {
+            let rule = "would turn the order round; a side can only move between the kinds of sale";
+            return Err(refuse(RefusalCode::Unchangeable, tag::SIDE, side, rule));
+        }
+        if self.whole {
+            let Fields { identity, algo, symbol, .. } = order;
+            order =
+                Fields { identity, algo, symbol, routing: algo.map(|_| Routing::Algo), ..Fields::default() };
+        }
+        // Fields that the new terms leave without a meaning.
+        if new.ord_type == Some(OrdType::Market) {
+            order.price = None;
+        }
+        if new.side == Some(Side::Sell) {
+            (order.locate_required, order.locate_broker) = (None, None);
+        }
+        if new.qty == Some(Qty::ZERO) {
+            order.min_qty = None;
+            order.routing = order.routing.filter(|&routing| routing != Routing::MinimumFill);
+        }
+        order.take(new);
+        Ok(order)
+    }
+}
+
+fn keep<T: PartialEq + fmt::Display>(tag: Tag, old: Option<T>, new: Option<T>) -> Result<(), Refusal> {
+    match new {
+        Some(new) if old.as_ref() != Some(&new) => {
+            let old = old.map_or("none".into(), |old| old.to_string());
+            Err(refuse(
+                RefusalCode::Unchangeable,
+                tag,
+                new,
+                format!("cannot be changed; the order has {old}"),
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl From<crate::Change> for Change {
+    #[inline]
+    fn from(crate::Change { qty, price, id }: crate::Change) -> Self {
+        Self { fields: Fields { qty, price, id, ..Fields::default() }, whole: false }
+    }
+}
+
+impl Ask<PillarVenue> for Change {
+    fn draft(
+        &self,
+        _: usize,
+        venue: &PillarVenue,
+        basis: &Basis<'_>,
+        body: &mut Vec<u8>,
+    ) -> Result<Draft, Refusal> {
+        venue.profile.check_sends()?;
+        let Some(standing) = basis.order.filter(|order| !order.body.is_empty()) else {
+            let rule = "the order is known only from reports, so it can be cancelled but not replaced";
+            return Err(Refusal::new(RefusalCode::NoSuchOrder, rule));
+        };
+        if standing.cross.is_some() {
+            let rule = "a cross cannot be replaced: cancel it, and enter another";
+            return Err(Refusal::new(RefusalCode::Unchangeable, rule));
+        }
+        let order = self.applied_to(Fields::read(standing.body))?;
+        rules::check_order(&order, venue.profile, 0)?;
+        order.write(venue, body)?;
+        Ok(Draft { kind: RequestKind::Replace, id: self.fields.id, terms: order.terms() })
+    }
+}
+
+impl fmt::Debug for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.fields.show(if self.whole { "Change::to" } else { "Change" }, f)
+    }
+}

@@ -1,0 +1,277 @@
+//! The fields of an order. One row gives a field its place in the body, its setters on [`Order`]
+//! and [`Change`], and its getter on [`Report`].
+
+use floorlink_orders::Terms;
+use floorlink_types::{
+    Account, ClOrdId, Mpid, ParentId, Price, Qty, Side, Strategy, SubId, Symbol, Text, Timestamp,
+};
+use pillar_fix::{Run, Tag, Writer, code, tag};
+
+use super::profile::Profile;
+use super::venue::{Identity, PillarVenue};
+use super::wire::{Wire, append, put};
+use super::{
+    Attribution, Auctions, Capacity, Change, ExecInst, ExtendedExecInst, IfLocked, OrdType, Order, Percent,
+    Report, Routing, SelfTradePrevention, TimeInForce, TradingSession,
+};
+use crate::Refusal;
+
+macro_rules! fields {
+    ($($(#[$doc:meta])* $name:ident($given:ty): $type:ty = $tag:ident;)*) => {
+        /// An order, or the part of one that a change sets.
+        #[derive(Clone, Default, PartialEq, Eq)]
+        pub(super) struct Fields {
+            pub(super) id: Option<ClOrdId>,
+            pub(super) retail_billing: Option<bool>,
+            pub(super) algo: Option<Mpid>,
+            pub(super) identity: Identity,
+            pub(super) side: Option<Side>,
+            pub(super) symbol: Option<Symbol>,
+            pub(super) qty: Option<Qty>,
+            $(pub(super) $name: Option<$type>,)*
+        }
+
+        impl Fields {
+            #[inline(always)]
+            fn check_rows(&self, profile: Profile) -> Result<(), Refusal> {
+                $(profile.check(tag::$tag, self.$name)?;)*
+                Ok(())
+            }
+
+            #[inline(always)]
+            fn write_rows(&self, writer: &mut Writer<'_>) {
+                $(if let Some(value) = self.$name {
+                    if tag::$tag == tag::TRADING_SESSION_ID {
+                        writer.field(tag::NO_TRADING_SESSIONS, 1_u32);
+                    }
+                    value.write(tag::$tag, writer);
+                })*
+            }
+
+            #[inline]
+            fn read_row(&mut self, tag: Tag, value: &[u8]) {
+                match tag {
+                    $(tag::$tag => self.$name = Wire::read(tag, value),)*
+                    _ => {}
+                }
+            }
+
+            #[inline]
+            fn take_rows(&mut self, newer: &Self) {
+                $(self.$name = newer.$name.or(self.$name);)*
+            }
+
+            /// Shows the fields that are set.
+            pub(super) fn show(&self, name: &str, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                let (mut shown, who) = (f.debug_struct(name), &self.identity);
+                fields!(@show shown, self: side qty symbol id $($name)* retail_billing algo);
+                fields!(@show shown, who: mpid sub_id badge cat_imid);
+                shown.finish()
+            }
+        }
+
+        fields!(@setters Order: $($(#[$doc])* $name($given))*);
+        fields!(@setters Change: $($(#[$doc])* $name($given))*);
+
+        /// The order's own fields, which a report repeats.
+        impl Report<'_> {$(
+            $(#[$doc])*
+            pub fn $name(&self) -> Option<$type> {
+                self.get(tag::$tag)
+            }
+        )*}
+    };
+    (@show $shown:ident, $owner:ident: $($name:ident)*) => {$(
+        if let Some(value) = &$owner.$name {
+            $shown.field(stringify!($name), value);
+        }
+    )*};
+    (@setters $owner:ident: $($(#[$doc:meta])* $name:ident($given:ty))*) => {
+        /// The fields that a replace can change.
+        impl $owner {
+            $($(#[$doc])*
+            #[inline]
+            pub fn $name(mut self, $name: $given) -> Self {
+                self.fields.$name = Some($name.into());
+                self
+            })*
+
+            /// ClOrdID(11): an id of your own, in place of a generated one.
+            #[inline]
+            pub fn id(mut self, id: ClOrdId) -> Self {
+                self.fields.id = Some(id);
+                self
+            }
+
+            /// OnBehalfOfSubID(116): the desk, in place of the session's.
+            #[inline]
+            pub fn sub_id(mut self, sub_id: SubId) -> Self {
+                self.fields.identity.sub_id = Some(sub_id);
+                self
+            }
+
+            /// CATIMID(20042): the broker-dealer that is reported to CAT, in place of the session's.
+            /// FBA sessions only.
+            #[inline]
+            pub fn cat_imid(mut self, cat_imid: Mpid) -> Self {
+                self.fields.identity.cat_imid = Some(cat_imid);
+                self
+            }
+
+            /// TargetSubID(57): whether the order is billed as retail.
+            #[inline]
+            pub fn retail_billing(mut self, retail_billing: bool) -> Self {
+                self.fields.retail_billing = Some(retail_billing);
+                self
+            }
+        }
+    };
+}
+
+fields! {
+    /// OrdType(40).
+    ord_type(OrdType): OrdType = ORD_TYPE;
+    /// Price(44): the limit.
+    price(Price): Price = PRICE;
+    /// TimeInForce(59).
+    time_in_force(TimeInForce): TimeInForce = TIME_IN_FORCE;
+    /// TradingSessionID(336).
+    trading_session(TradingSession): TradingSession = TRADING_SESSION_ID;
+    /// OrderCapacity(528).
+    capacity(Capacity): Capacity = ORDER_CAPACITY;
+    /// ParentFirmClOrdID(9451): the customer's order that this one works.
+    parent(ParentId): ParentId = PARENT_FIRM_CL_ORD_ID;
+    /// Account(1).
+    account(Account): Account = ACCOUNT;
+    /// Text(58). The gateway never sends ours back: on a report it gives a reason.
+    text(Text): Text = TEXT;
+    /// TransactTime(60), to the millisecond: your application's time on an order, NYSE's on a report.
+    transact_time(Timestamp): Timestamp = TRANSACT_TIME;
+    /// ExecInst(18).
+    exec_inst(ExecInst): ExecInst = EXEC_INST;
+    /// ExtendedExecInst(9416).
+    extended_exec_inst(ExtendedExecInst): ExtendedExecInst = EXTENDED_EXEC_INST;
+    /// RoutingInst(9303).
+    routing(Routing): Routing = ROUTING_INST;
+    /// MinQty(110): the fewest shares that may trade.
+    min_qty(impl Into<Qty>): Qty = MIN_QTY;
+    /// MaxFloor(111): the shares that are shown, while the rest is held in reserve.
+    max_floor(impl Into<Qty>): Qty = MAX_FLOOR;
+    /// LocateReqd(114). A short sale goes out with `false` unless it is set; only edition 1.0 has `true`.
+    locate_required(bool): bool = LOCATE_REQD;
+    /// LocateBroker(5700): who lent the shares of a short sale. Edition 2.6 only.
+    locate_broker(Mpid): Mpid = LOCATE_BROKER;
+    /// SelfTradeType(7928).
+    self_trade_prevention(SelfTradePrevention): SelfTradePrevention = SELF_TRADE_TYPE;
+    /// SubIDIndicator(20013): whether self-trade prevention compares MPIDs alone.
+    ignore_sub_id(bool): bool = SUB_ID_INDICATOR;
+    /// OffsetPrice(9403): by how much a retail price improvement order betters the quote.
+    offset(Price): Price = OFFSET_PRICE;
+    /// BillTo(9449): who pays NYSE's fees. Naming the order's own MPID leaves the field out.
+    bill_to(Mpid): Mpid = BILL_TO;
+    /// InterestType(9478): whether the order yields to others at its price.
+    yields(bool): bool = INTEREST_TYPE;
+    /// DOrderAuctionPrice(9565): a dOrder's limit in an auction.
+    auction_price(Price): Price = D_ORDER_AUCTION_PRICE;
+    /// SpecialOrdType(9202): whether a dOrder keeps away from indications of interest. Edition 2.6 only.
+    d_order_no_ioi(bool): bool = SPECIAL_ORD_TYPE;
+    /// AttributedQuote(20001).
+    attribution(Attribution): Attribution = ATTRIBUTED_QUOTE;
+    /// ProactiveIfLocked(20002).
+    if_locked(IfLocked): IfLocked = PROACTIVE_IF_LOCKED;
+    /// CancelInsteadOfReprice(20003): whether the order is cancelled where it would be repriced.
+    cancel_instead_of_reprice(bool): bool = CANCEL_INSTEAD_OF_REPRICE;
+    /// TargetStrategy(20046): the algo's strategy, as its provider names it.
+    strategy(Strategy): Strategy = TARGET_STRATEGY;
+    /// EffectiveTime(168), to the second: when the algo starts.
+    start_time(Timestamp): Timestamp = EFFECTIVE_TIME;
+    /// ExpireTime(126), to the second: when the algo ends.
+    end_time(Timestamp): Timestamp = EXPIRE_TIME;
+    /// ParticipationRate(849): the share of volume that the algo aims for.
+    participation(Percent): Percent = PARTICIPATION_RATE;
+    /// MinParticipationRate(20049): the algo's least share of volume.
+    min_participation(Percent): Percent = MIN_PARTICIPATION_RATE;
+    /// MaxParticipationRate(20050): the algo's greatest share of volume.
+    max_participation(Percent): Percent = MAX_PARTICIPATION_RATE;
+    /// Tag 20047: whether the algo's order is eligible under rule 10b-18, for buybacks.
+    rule_10b18(bool): bool = RULE_10B18;
+    /// AuctionEligible(20048): the auctions that the algo may take part in.
+    auctions(Auctions): Auctions = AUCTION_ELIGIBLE;
+    /// WouldPrice(20051): the price at which the algo would finish the order.
+    would_price(Price): Price = WOULD_PRICE;
+}
+
+impl Fields {
+    /// Checks that the edition and the kind of session have every field and value that is set.
+    #[inline]
+    pub(super) fn check_offered(&self, profile: Profile) -> Result<(), Refusal> {
+        profile.check(tag::DELIVER_TO_COMP_ID, self.algo)?;
+        self.check_rows(profile)
+    }
+
+    /// Appends the body of an order, after checking whom it is for.
+    #[inline]
+    pub(super) fn write(&self, venue: &PillarVenue, body: &mut Vec<u8>) -> Result<(), Refusal> {
+        if self.bill_to.is_some() && self.bill_to == self.identity.or(venue.identity).mpid {
+            return Self { bill_to: None, ..self.clone() }.write(venue, body);
+        }
+        venue.check_identity(&self.identity)?;
+        append(body, |writer| {
+            put(writer, tag::TARGET_SUB_ID, self.retail_billing);
+            put(writer, tag::DELIVER_TO_COMP_ID, self.algo);
+        });
+        venue.write_identity(&self.identity, body);
+        append(body, |writer| {
+            writer
+                .field(tag::SIDE, self.side)
+                .field(tag::SYMBOL, self.symbol)
+                .field(tag::ORDER_QTY, self.qty);
+            self.write_rows(writer);
+            if self.locate_required.is_none() && self.side.is_some_and(Side::is_short) {
+                writer.field(tag::LOCATE_REQD, false);
+            }
+        });
+        Ok(())
+    }
+
+    /// Reads a body back, less what belongs to that one request or follows from the side.
+    pub(super) fn read(body: &[u8]) -> Self {
+        let mut fields = Self::default();
+        let (mut root, mut suffix): (&[u8], &[u8]) = (b"", b"");
+        for field in Run::new(body).fields() {
+            let (tag, value) = (field.tag(), field.value());
+            match tag {
+                tag::TARGET_SUB_ID => fields.retail_billing = Wire::read(tag, value),
+                tag::DELIVER_TO_COMP_ID => fields.algo = Wire::read(tag, value),
+                tag::ON_BEHALF_OF_COMP_ID => fields.identity.mpid = Wire::read(tag, value),
+                tag::ON_BEHALF_OF_SUB_ID => fields.identity.sub_id = Wire::read(tag, value),
+                tag::INTRODUCING_BADGE_ID => fields.identity.badge = Wire::read(tag, value),
+                tag::CAT_IMID => fields.identity.cat_imid = Wire::read(tag, value),
+                tag::SIDE => fields.side = field.parse().ok().and_then(code::Side::plain),
+                tag::SYMBOL => root = value,
+                tag::SYMBOL_SFX => suffix = value,
+                tag::ORDER_QTY => fields.qty = Wire::read(tag, value),
+                tag::TRANSACT_TIME => {}
+                tag::LOCATE_REQD if value == b"N" => {}
+                _ => fields.read_row(tag, value),
+            }
+        }
+        fields.symbol = Symbol::from_parts(root, suffix).ok();
+        fields
+    }
+
+    /// Takes every field that `newer` sets.
+    pub(super) fn take(&mut self, newer: &Self) {
+        self.take_rows(newer);
+        self.retail_billing = newer.retail_billing.or(self.retail_billing);
+        self.identity = newer.identity.or(self.identity);
+        self.side = newer.side.or(self.side);
+        self.qty = newer.qty.or(self.qty);
+    }
+
+    #[inline]
+    pub(super) fn terms(&self) -> Terms {
+        let (side, symbol, price) = (self.side, self.symbol, self.price);
+        Terms { side, symbol, qty: self.qty.unwrap_or_default(), price, good_till_canceled: false }
+    }
+}

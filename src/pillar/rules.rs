@@ -1,0 +1,207 @@
+//! The rules that NYSE's documents set for values. Those that need the time of day, or NYSE's data
+//! on a symbol, are the gateway's to apply.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::sync::LazyLock;
+
+use floorlink_types::{Price, Qty, SubId};
+use pillar_fix::{Layout, Tag, tag};
+
+use super::fields::Fields;
+use super::profile::Profile;
+use super::{ExtendedExecInst, OrdType, Routing, SelfTradePrevention, TimeInForce};
+use crate::RefusalCode::{BadIncrement, BadText, Conflict, OutOfRange, TooLong};
+use crate::{Refusal, RefusalCode};
+
+/// The most shares in an order for an auction, or in a cross.
+pub(super) const MOST_IN_AUCTION: u32 = 25_000_000;
+const MOST_IN_ORDER: u32 = 5_000_000;
+/// All that OrderQty's nine digits hold.
+const MOST_IN_OFFERING: u32 = 999_999_999;
+/// All that the five digits of MinQty and MaxFloor hold.
+const MOST_IN_PART: u32 = 99_999;
+const SUB_ID_LENGTH: usize = 4;
+/// All that the sixteen characters of a price hold.
+const ANY_PRICE: PriceRange = PriceRange::micros(0, 999_999_999_999_999);
+
+/// A field as the specification names it: `Price(44)`.
+fn name(tag: Tag) -> &'static str {
+    static NAMES: LazyLock<BTreeMap<Tag, String>> = LazyLock::new(|| {
+        Layout::ALL.iter().flat_map(|layout| layout.tags()).map(|tag| (tag, tag.to_string())).collect()
+    });
+    NAMES.get(&tag).map_or("a field", String::as_str)
+}
+
+#[cold]
+pub(super) fn refuse(
+    code: RefusalCode,
+    tag: Tag,
+    value: impl Display,
+    rule: impl Into<Cow<'static, str>>,
+) -> Refusal {
+    Refusal::of(code, name(tag), value, rule)
+}
+
+#[cold]
+pub(super) fn missing(tag: Tag, rule: &'static str) -> Refusal {
+    Refusal::missing(name(tag), rule)
+}
+
+/// The prices that a field may hold. None has more than six decimal places.
+#[derive(Debug)]
+pub(super) struct PriceRange {
+    least: Price,
+    most: Price,
+}
+
+impl PriceRange {
+    /// From `least` to `most` millionths of a dollar.
+    pub(super) const fn micros(least: u64, most: u64) -> Self {
+        match (Price::from_nanos(least * 1_000), Price::from_nanos(most * 1_000)) {
+            (Some(least), Some(most)) => Self { least, most },
+            _ => panic!("a limit is a price"),
+        }
+    }
+
+    #[inline]
+    pub(super) fn check(&self, tag: Tag, price: Option<Price>) -> Result<(), Refusal> {
+        match price {
+            Some(price) if price.digits(6).is_none() => Err(refuse(
+                BadIncrement,
+                tag,
+                price,
+                "has more than six decimal places, and is never rounded",
+            )),
+            Some(price) if !(self.least..=self.most).contains(&price) => {
+                Err(out_of_range(tag, &price, &self.least, &self.most))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+#[cold]
+fn out_of_range(tag: Tag, value: &dyn Display, least: &dyn Display, most: &dyn Display) -> Refusal {
+    refuse(OutOfRange, tag, value, format!("is not from {least} to {most}"))
+}
+
+#[inline]
+pub(super) fn check_qty(tag: Tag, qty: Option<Qty>, least: u32, most: u32) -> Result<(), Refusal> {
+    match qty {
+        Some(qty) if !(least..=most).contains(&qty.get()) => Err(out_of_range(tag, &qty, &least, &most)),
+        _ => Ok(()),
+    }
+}
+
+/// Checks the characters of text that the firm defines.
+#[inline]
+pub(super) fn check_text(tag: Tag, text: Option<&[u8]>) -> Result<(), Refusal> {
+    #[cold]
+    fn barred(tag: Tag, text: &[u8], at: usize) -> Refusal {
+        let (character, position) = (char::from(text[at]), at + 1);
+        let rule =
+            format!("has \"{character}\" at position {position}; Pillar allows no , ; | @ < > & or quotes");
+        refuse(BadText, tag, String::from_utf8_lossy(text), rule)
+    }
+    let text = text.unwrap_or_default();
+    let is_barred = |byte: &u8| matches!(byte, b',' | b';' | b'|' | b'@' | b'<' | b'>' | b'&' | b'\'' | b'"');
+    text.iter().position(is_barred).map_or(Ok(()), |at| Err(barred(tag, text, at)))
+}
+
+#[inline]
+pub(super) fn check_length(tag: Tag, text: Option<&[u8]>, limit: usize) -> Result<(), Refusal> {
+    match text {
+        Some(text) if text.len() > limit => {
+            let rule = format!("has {} characters; the limit is {limit}", text.len());
+            Err(refuse(TooLong, tag, String::from_utf8_lossy(text), rule))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn check_sub_id(sub_id: Option<SubId>) -> Result<(), Refusal> {
+    check_length(tag::ON_BEHALF_OF_SUB_ID, sub_id.as_ref().map(SubId::as_bytes), SUB_ID_LENGTH)
+}
+
+/// Checks the fields of an order, or of a replace, which may be for no shares.
+#[inline]
+pub(super) fn check_order(order: &Fields, profile: Profile, least_qty: u32) -> Result<(), Refusal> {
+    order.check_offered(profile)?;
+    check_sizes(order, profile, least_qty)?;
+    check_prices(order, profile)?;
+    check_texts(order, profile)?;
+    check_pairings(order)
+}
+
+#[inline]
+fn check_sizes(order: &Fields, profile: Profile, least_qty: u32) -> Result<(), Refusal> {
+    let most = match (order.extended_exec_inst, order.time_in_force) {
+        (Some(ExtendedExecInst::IssuerDirectOffering), _) => MOST_IN_OFFERING,
+        (_, Some(TimeInForce::OnOpen | TimeInForce::OnClose)) => MOST_IN_AUCTION,
+        _ => MOST_IN_ORDER,
+    };
+    check_qty(tag::ORDER_QTY, order.qty, least_qty, most)?;
+    check_qty(tag::MAX_FLOOR, order.max_floor, 1, MOST_IN_PART)?;
+    check_qty(tag::MIN_QTY, order.min_qty, profile.limits().least_min_qty, MOST_IN_PART)?;
+    match (order.min_qty, order.qty) {
+        (Some(min_qty), Some(qty)) if min_qty > qty => {
+            Err(refuse(Conflict, tag::MIN_QTY, min_qty, format!("is above the order's quantity, {qty}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+#[inline]
+fn check_prices(order: &Fields, profile: Profile) -> Result<(), Refusal> {
+    match (order.ord_type == Some(OrdType::Market), order.price) {
+        (true, Some(price)) => return Err(refuse(Conflict, tag::PRICE, price, "is not for a market order")),
+        (false, None) => return Err(missing(tag::PRICE, "is needed on all but a market order")),
+        _ => {}
+    }
+    profile.limits().price.check(tag::PRICE, order.price)?;
+    profile.limits().auction_price.check(tag::D_ORDER_AUCTION_PRICE, order.auction_price)?;
+    ANY_PRICE.check(tag::WOULD_PRICE, order.would_price)?;
+    let Some(offset) = order.offset.filter(|&offset| offset != Price::ZERO) else { return Ok(()) };
+    if order.extended_exec_inst != Some(ExtendedExecInst::RetailProvider) {
+        let rule = "must be zero on all but a retail price improvement order";
+        return Err(refuse(Conflict, tag::OFFSET_PRICE, offset, rule));
+    }
+    if offset.digits(3).is_none() {
+        return Err(refuse(BadIncrement, tag::OFFSET_PRICE, offset, "is not a multiple of 0.001"));
+    }
+    Ok(())
+}
+
+#[inline]
+fn check_texts(order: &Fields, profile: Profile) -> Result<(), Refusal> {
+    let Some(parent) = &order.parent else {
+        return Err(missing(tag::PARENT_FIRM_CL_ORD_ID, "is needed: name the parent order that this works"));
+    };
+    check_text(tag::PARENT_FIRM_CL_ORD_ID, profile.limits().restricts_parent.then(|| parent.as_bytes()))?;
+    check_text(tag::ACCOUNT, order.account.as_ref().map(|account| account.as_bytes()))?;
+    check_text(tag::TARGET_STRATEGY, order.strategy.as_ref().map(|strategy| strategy.as_bytes()))?;
+    let text = order.text.as_ref().map(|text| text.as_bytes());
+    check_length(tag::TEXT, text, profile.limits().text)?;
+    check_text(tag::TEXT, text)
+}
+
+#[inline]
+fn check_pairings(order: &Fields) -> Result<(), Refusal> {
+    use {ExtendedExecInst::*, SelfTradePrevention::*};
+    if let (Some(LimitDOrder | MidpointDOrder), Some(prevention @ (CancelBoth | CancelDecrement))) =
+        (order.extended_exec_inst, order.self_trade_prevention)
+    {
+        return Err(refuse(Conflict, tag::SELF_TRADE_TYPE, prevention, "is not for a dOrder"));
+    }
+    match order.routing {
+        Some(Routing::MinimumFill) if order.min_qty.unwrap_or_default() == Qty::ZERO => {
+            Err(missing(tag::MIN_QTY, "is needed, and above zero, on a minimum fill order"))
+        }
+        Some(Routing::Algo) if order.algo.is_none() => {
+            Err(missing(tag::DELIVER_TO_COMP_ID, "is needed to route to an algo: name its MPID"))
+        }
+        _ => Ok(()),
+    }
+}
