@@ -39,6 +39,7 @@ pub mod message;
 mod read;
 mod secret;
 mod table;
+mod unchecked;
 mod value;
 mod write;
 

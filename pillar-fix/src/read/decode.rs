@@ -1,16 +1,24 @@
 //! From a field's bytes to a typed value.
 
 use floorlink_types::{
-    Account, Badge, Civil, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Price, Problem, Qty,
-    SeqNum, Strategy, SubId, Symbol, Text, Timestamp, ValueError,
+    Account, Badge, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Price, Problem, Qty, SeqNum,
+    Strategy, SubId, Symbol, Text, Timestamp, ValueError,
 };
 
+use super::digits::{Short, timestamp};
 use crate::{LogonOptions, Password, Reason, Tag, tag};
 
 /// A type that a field can be read as.
 pub trait Decode<'a>: Sized {
     /// Reads the bytes of a value.
     fn decode(value: &'a [u8]) -> Result<Self, ValueError>;
+
+    /// Reads a short value sooner, and to the same result, or leaves it to [`decode`](Self::decode).
+    #[doc(hidden)]
+    #[inline(always)]
+    fn decode_short(_: Short) -> Option<Self> {
+        None
+    }
 
     /// Reads a value that may go on in another field.
     #[doc(hidden)]
@@ -25,16 +33,28 @@ pub trait Decode<'a>: Sized {
 }
 
 macro_rules! from_ascii {
-    ($($name:ty),*) => {$(
+    ($($name:ty $(: $short:expr)?),*) => {$(
         impl Decode<'_> for $name {
             #[inline(always)]
             fn decode(value: &[u8]) -> Result<Self, ValueError> {
                 Self::from_ascii(value)
             }
+
+            $(
+                #[inline(always)]
+                fn decode_short(short: Short) -> Option<Self> {
+                    $short(short)
+                }
+            )?
         }
     )*};
 }
-from_ascii!(Price, Qty, SeqNum, LogonOptions, Text);
+from_ascii! {
+    Price: Short::price,
+    Qty: |short: Short| short.number().map(Qty::new),
+    SeqNum: |short: Short| short.number().map(|number| SeqNum::new(number.into()))
+}
+from_ascii!(LogonOptions, Text);
 from_ascii!(Account, Badge, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Strategy, SubId);
 
 /// Looked up under Symbol(55), it takes its suffix from SymbolSfx(65).
@@ -121,37 +141,6 @@ impl Decode<'_> for Timestamp {
     fn decode(value: &[u8]) -> Result<Self, ValueError> {
         timestamp(value).ok_or_else(|| not("time", value, "a UTC time like 20261224-14:30:00.123"))
     }
-}
-
-fn timestamp(value: &[u8]) -> Option<Timestamp> {
-    let (whole, fraction) = value.split_first_chunk::<17>()?;
-    if [whole[8], whole[11], whole[14]] != *b"-::" {
-        return None;
-    }
-    let nanos = match fraction {
-        [] => 0,
-        [b'.', fraction @ ..] if (1..=9).contains(&fraction.len()) => {
-            digits(fraction)? * 10_u32.pow(9 - fraction.len() as u32)
-        }
-        _ => return None,
-    };
-    let pair = |at: usize| digits(&whole[at..at + 2]).map(|pair| pair as u8);
-    let (year, month, day) = (digits(&whole[..4])? as u16, pair(4)?, pair(6)?);
-    Timestamp::from_civil(Civil {
-        year,
-        month,
-        day,
-        hour: pair(9)?,
-        minute: pair(12)?,
-        second: pair(15)?,
-        nanos,
-    })
-}
-
-/// At most nine.
-#[inline(always)]
-fn digits(text: &[u8]) -> Option<u32> {
-    text.iter().try_fold(0, |sum, &byte| byte.is_ascii_digit().then(|| sum * 10 + u32::from(byte - b'0')))
 }
 
 #[cold]

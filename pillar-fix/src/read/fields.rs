@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use super::{Decode, typed_lookups};
-use crate::table::DATA_FIELDS;
+use super::{Decode, Short, typed_lookups};
 use crate::{FieldError, SOH, Tag, secret};
 
 const MAX_TAG_DIGITS: usize = 9;
@@ -106,9 +105,9 @@ impl<'a> Iterator for Fields<'a> {
         let value = &after[..length];
         let field = Field { tag, bytes: &self.rest[..self.rest.len() - after.len() + length], value };
         self.rest = after.get(length + 1..).unwrap_or_default();
-        if let Some(&(_, data)) = DATA_FIELDS.iter().find(|(length, _)| *length == tag.get()) {
+        if let Some(data) = tag.data_field() {
             let length = str::from_utf8(value).ok().and_then(|digits| digits.parse().ok());
-            self.data = length.map(|length| (Tag::new(data), length));
+            self.data = length.map(|length| (data, length));
         }
         Some(field)
     }
@@ -147,6 +146,11 @@ impl<'a> Run<'a> {
     #[inline]
     pub fn raw(&self, tag: Tag) -> Option<&'a [u8]> {
         self.fields().value_of(tag)
+    }
+
+    #[inline(always)]
+    fn value(&self, tag: Tag) -> Option<(&'a [u8], Option<Short>)> {
+        self.raw(tag).map(|value| (value, None))
     }
 
     typed_lookups!();

@@ -1,6 +1,6 @@
 //! Finds where a message starts and ends.
 
-use super::{Message, checksum};
+use super::Message;
 use crate::{Garble, MAX_FRAME, SOH};
 
 const START: &[u8] = b"8=FIX";
@@ -34,7 +34,7 @@ pub enum Frame<'a> {
 /// skipped for the same reasons. Only the number of steps differs: what has yet to arrive of a
 /// garbled stretch is skipped later, as [`Garble::BeginString`]. A buffer of [`MAX_FRAME`] bytes is
 /// never incomplete.
-#[inline]
+#[inline(always)]
 pub fn read(buffer: &[u8]) -> Frame<'_> {
     match Message::parse(buffer) {
         Ok(message) => Frame::Message(message),
@@ -50,9 +50,13 @@ fn next_start(buffer: &[u8]) -> usize {
     (1..buffer.len()).find(could_start).unwrap_or(buffer.len())
 }
 
-/// The bytes of the first message, and where its body starts.
-pub(super) fn checked(buffer: &[u8]) -> Result<(&[u8], usize), Garble> {
-    let (body, body_length) = head(buffer)?;
+/// The bytes of the first message, where its body starts, and the CheckSum that it states.
+#[inline(always)]
+pub(super) fn cut(buffer: &[u8]) -> Result<(&[u8], usize, u16), Garble> {
+    let (body, body_length) = match usual_head(buffer) {
+        Some(head) => head,
+        None => head(buffer)?,
+    };
     let frame = buffer.get(..body + body_length + TRAILER).ok_or(Garble::Truncated)?;
     let Some(&[SOH, b'1', b'0', b'=', a @ b'0'..=b'9', b @ b'0'..=b'9', c @ b'0'..=b'9', SOH]) =
         frame.last_chunk()
@@ -62,12 +66,26 @@ pub(super) fn checked(buffer: &[u8]) -> Result<(&[u8], usize), Garble> {
     if !matches!(frame[body..], [b'3', b'5', b'=', first, ..] if first != SOH) {
         return Err(Garble::MsgType);
     }
-    let stated = u16::from(a - b'0') * 100 + u16::from(b - b'0') * 10 + u16::from(c - b'0');
-    let computed = checksum(&frame[..frame.len() - TRAILER]);
-    if stated != u16::from(computed) {
-        return Err(Garble::CheckSum { stated, computed });
+    Ok((frame, body, three_digits([a, b, c])))
+}
+
+#[inline(always)]
+fn three_digits(digits: [u8; 3]) -> u16 {
+    digits.iter().fold(0, |sum, digit| sum * 10 + u16::from(digit - b'0'))
+}
+
+/// As [`head`], for FIX 4.2 with a BodyLength of three digits, which every order and report has.
+#[inline(always)]
+fn usual_head(buffer: &[u8]) -> Option<(usize, usize)> {
+    let head: &[u8; 16] = buffer.first_chunk()?;
+    match *head {
+        [.., a @ b'0'..=b'9', b @ b'0'..=b'9', c @ b'0'..=b'9', SOH]
+            if head.starts_with(b"8=FIX.4.2\x019=") =>
+        {
+            Some((head.len(), three_digits([a, b, c]).into()))
+        }
+        _ => None,
     }
-    Ok((frame, body))
 }
 
 /// Where the body starts, and its length. Each byte is judged by those before it alone, which is

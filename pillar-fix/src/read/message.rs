@@ -3,7 +3,8 @@ use std::fmt;
 use floorlink_types::{SeqNum, Timestamp};
 
 use super::frame::{self, TRAILER};
-use super::{Fields, Run, typed_lookups};
+use super::index::{Index, Lookup};
+use super::{Fields, Run, Short, typed_lookups, word_at};
 use crate::code::{MsgType, Unknown};
 use crate::{FieldError, Garble, SOH, Tag, secret, tag};
 
@@ -16,14 +17,20 @@ use crate::{FieldError, Garble, SOH, Tag, secret, tag};
 pub struct Message<'a> {
     bytes: &'a [u8],
     body: usize,
+    index: Index,
 }
 
 impl<'a> Message<'a> {
     /// Reads the message at the start of stored bytes. For a stream, use [`read`](crate::read).
-    #[inline]
+    #[inline(always)]
     pub fn parse(bytes: &'a [u8]) -> Result<Self, Garble> {
-        let (bytes, body) = frame::checked(bytes)?;
-        Ok(Self { bytes, body })
+        let (bytes, body, stated) = frame::cut(bytes)?;
+        let mut message = Self { bytes, body, index: Index::EMPTY };
+        let computed = message.index.fill(bytes);
+        if stated != u16::from(computed) {
+            return Err(Garble::CheckSum { stated, computed });
+        }
+        Ok(message)
     }
 
     /// The whole message, from `8=` to its last SOH.
@@ -83,9 +90,22 @@ impl<'a> Message<'a> {
     }
 
     /// The bytes of the first field with this tag, which may be empty.
-    #[inline]
+    #[inline(always)]
     pub fn raw(&self, tag: Tag) -> Option<&'a [u8]> {
-        self.fields().value_of(tag)
+        self.value(tag).map(|(value, _)| value)
+    }
+
+    #[inline(always)]
+    fn value(&self, tag: Tag) -> Option<(&'a [u8], Option<Short>)> {
+        match self.index.find(self.bytes, tag) {
+            Lookup::At(range) => {
+                let word = word_at(self.bytes, range.start);
+                let value = self.bytes.get(range)?;
+                Some((value, word.and_then(|word| Short::new(word, value.len()))))
+            }
+            Lookup::Absent => None,
+            Lookup::Unsure => walk(self.bytes, tag).map(|value| (value, None)),
+        }
     }
 
     typed_lookups!();
@@ -96,8 +116,14 @@ impl<'a> Message<'a> {
     }
 
     pub(crate) fn may_hold_secret(&self) -> bool {
-        true
+        self.index.may_hold_secret()
     }
+}
+
+#[cold]
+#[inline(never)]
+fn walk(frame: &[u8], tag: Tag) -> Option<&[u8]> {
+    Fields::new(frame, TRAILER).value_of(tag)
 }
 
 #[inline]

@@ -1,32 +1,48 @@
 //! From bytes to fields, in place.
 
 mod decode;
+mod digits;
 mod fields;
 mod frame;
+mod index;
 mod message;
+mod slots;
+mod sum;
 
 pub use decode::Decode;
+use digits::Short;
 pub use fields::{Field, Fields, Run};
 pub use frame::{Frame, read};
 pub use message::Message;
+pub use sum::checksum;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use {
+    index::{BLOCK, Index},
+    sum::first_bytes,
+};
 
-/// The CheckSum(10) of a message whose bytes before `10=` are these.
-pub fn checksum(bytes: &[u8]) -> u8 {
-    bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))
+/// The eight bytes from `at` on, the first in the lowest place.
+#[inline(always)]
+fn word_at(bytes: &[u8], at: usize) -> Option<u64> {
+    Some(u64::from_le_bytes(*bytes.get(at..at + 8)?.first_chunk()?))
 }
 
-/// Gives a type that has `raw` its typed look-ups.
+/// Gives a type that has `raw` and `value` its typed look-ups.
 macro_rules! typed_lookups {
     () => {
         /// The value of the first field with this tag, as a `T`. An empty field counts as absent.
         #[inline(always)]
         pub fn get<T: $crate::Decode<'a>>(&self, tag: $crate::Tag) -> Result<Option<T>, $crate::FieldError> {
-            match self.raw(tag) {
-                None | Some([]) => Ok(None),
-                Some(value) => match T::decode_among(tag, value, |other| self.raw(other)) {
-                    Ok(value) => Ok(Some(value)),
-                    Err(error) => Err($crate::FieldError::invalid(tag, error)),
-                },
+            let Some((value, short)) = self.value(tag) else { return Ok(None) };
+            if let Some(value) = short.and_then(T::decode_short) {
+                return Ok(Some(value));
+            }
+            if value.is_empty() {
+                return Ok(None);
+            }
+            match T::decode_among(tag, value, |other| self.raw(other)) {
+                Ok(value) => Ok(Some(value)),
+                Err(error) => Err($crate::FieldError::invalid(tag, error)),
             }
         }
 

@@ -10,6 +10,9 @@ pub(crate) use pillar::{ROWS, field};
 pub use pillar::{code, tag};
 pub(crate) use stock::DATA_FIELDS;
 
+/// The tags whose values are passwords.
+pub(crate) const SECRETS: [Tag; 2] = [tag::PASSWORD, stock::NEW_PASSWORD];
+
 /// The number of a field. It is shown with its name, as `Price(44)`, or alone if it has none.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Tag(u32);
@@ -91,7 +94,21 @@ impl Tag {
     /// Whether its value is a password, which must not be shown or stored.
     #[inline]
     pub const fn is_secret(self) -> bool {
-        matches!(self, tag::PASSWORD | stock::NEW_PASSWORD)
+        let [old, new] = SECRETS;
+        self.0 == old.0 || self.0 == new.0
+    }
+
+    /// The data field whose length it gives.
+    #[inline]
+    pub(crate) const fn data_field(self) -> Option<Self> {
+        let mut at = 0;
+        while at < DATA_FIELDS.len() {
+            if DATA_FIELDS[at].0 == self.0 {
+                return Some(Self(DATA_FIELDS[at].1));
+            }
+            at += 1;
+        }
+        None
     }
 
     pub(crate) fn row(self) -> Option<&'static Row> {

@@ -9,7 +9,7 @@ use crate::{SOH, WriteError, Writer, checksum};
 /// Most messages have a BodyLength of three digits; the body of any other is moved to fit.
 const OPENING: &[u8; 16] = b"8=FIX.4.2\x019=000\x01";
 const LENGTH_AT: usize = 12;
-/// Room for `|49=`, `|56=` and `|52=` with two of the longest ids and a time to the second.
+/// Room for `49=`, `|56=` and `|52=` with two of the longest ids and a time to the second.
 const NAMES: usize = 96;
 
 /// Writes the messages of one direction of a session.
@@ -21,7 +21,7 @@ pub struct Encoder {
     sender: CompId,
     target: CompId,
     second: Second,
-    /// From the SOH that ends MsgSeqNum to the last digit of SendingTime's second.
+    /// From SenderCompID's tag to the last digit of SendingTime's second.
     names: [u8; NAMES],
     names_length: usize,
 }
@@ -31,7 +31,7 @@ impl Encoder {
     pub fn new(sender: CompId, target: CompId) -> Self {
         let second = Second::EPOCH;
         let (mut names, mut names_length) = ([0; NAMES], 0);
-        for part in [b"\x0149=", sender.as_bytes(), b"\x0156=", target.as_bytes(), b"\x0152=", &second.text] {
+        for part in [b"49=", sender.as_bytes(), b"\x0156=", target.as_bytes(), b"\x0152=", &second.text] {
             names[names_length..][..part.len()].copy_from_slice(part);
             names_length += part.len();
         }
@@ -63,10 +63,9 @@ impl Encoder {
         let nanos = self.second.nanos_into(time).unwrap_or_else(|| self.move_to(time));
         let start = out.len();
         let mut writer = Writer::new(out, &self.second);
-        writer.tail.bytes(OPENING);
+        writer.tail.block(OPENING, OPENING.len());
         writer.word(crate::tag::MSG_TYPE, msg_type.word());
-        writer.tail.word(Word::of(b"34="));
-        writer.digits(number.get());
+        writer.number(crate::tag::MSG_SEQ_NUM, number.get());
         writer.tail.block(&self.names, self.names_length);
         writer.millis(nanos);
         fields(&mut writer);

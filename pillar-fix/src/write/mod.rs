@@ -3,7 +3,6 @@
 mod digits;
 mod encode;
 mod encoder;
-mod tail;
 mod writer;
 
 pub(crate) use digits::Word;

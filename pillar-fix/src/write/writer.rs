@@ -3,12 +3,13 @@ use std::fmt;
 use floorlink_types::{Price, Timestamp};
 
 use super::digits::{BILLION, EIGHT_DIGITS, Second, Word};
-use super::tail::Tail;
 use crate::code::TradingSession;
 use crate::table::DATA_FIELDS;
+use crate::unchecked::Tail;
 use crate::{Encode, Kind, MAX_FRAME, Run, SOH, Tag, WriteError, tag};
 
 const END: Word = Word::of(&[SOH]);
+const POINT: Word = Word::of(b".");
 
 /// Adds fields to a message or a [`Run`].
 ///
@@ -103,73 +104,74 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// The word that ends a tag. The first digits of a tag too long for one word are written here.
     #[inline(always)]
-    fn tag(&mut self, tag: Tag) {
+    fn tag(&mut self, tag: Tag) -> Word {
         if tag.get() < 10_000_000 {
-            self.tail.word(Word::number(tag.get().into()).then(b'='));
-        } else {
-            self.digits(tag.get().into());
-            self.tail.word(Word::of(b"="));
+            return Word::number(tag.get().into()).then(b'=');
         }
+        let (text, length) = long_number(tag.get().into());
+        self.tail.block(&text, length);
+        Word::of(b"=")
     }
 
+    /// Adds a number between two words.
     #[inline(always)]
-    pub(super) fn digits(&mut self, number: u64) {
+    fn digits(&mut self, before: Word, number: u64, after: Word) {
         if number < EIGHT_DIGITS {
-            return self.tail.word(Word::number(number));
+            return self.tail.words([before, Word::number(number), after]);
         }
         let (text, length) = long_number(number);
+        self.tail.word(before);
         self.tail.block(&text, length);
+        self.tail.word(after);
     }
 
     /// The word has at most seven bytes.
     #[inline(always)]
     pub(crate) fn word(&mut self, tag: Tag, word: Word) {
-        self.tag(tag);
-        self.tail.word(word.then(SOH));
+        let tag = self.tag(tag);
+        self.tail.words([tag, word.then(SOH)]);
     }
 
     #[inline(always)]
     pub(super) fn number(&mut self, tag: Tag, number: u64) {
-        self.tag(tag);
-        self.digits(number);
-        self.tail.word(END);
+        let tag = self.tag(tag);
+        self.digits(tag, number, END);
     }
 
     #[inline(always)]
     pub(super) fn price(&mut self, tag: Tag, price: Price) {
         let (dollars, nanos) = (price.nanos() / BILLION, (price.nanos() % BILLION) as u32);
-        self.tag(tag);
-        self.digits(dollars);
-        self.tail.word(Word::of(b"."));
+        let tag = self.tag(tag);
+        self.digits(tag, dollars, POINT);
         if nanos.is_multiple_of(10) {
-            self.tail.word(Word::places((nanos / 10).into()));
+            self.tail.words([Word::places((nanos / 10).into()), END]);
         } else {
             self.nine_digits(nanos);
         }
-        self.tail.word(END);
     }
 
     #[inline(always)]
     pub(super) fn time(&mut self, tag: Tag, time: Timestamp) {
-        self.tag(tag);
+        let start = self.tag(tag);
+        self.tail.word(start);
         let nanos = match self.second.nanos_into(time) {
             Some(nanos) => {
-                self.tail.bytes(&self.second.text);
+                self.tail.block(&self.second.text, self.second.text.len());
                 nanos
             }
             None => {
                 let (second, nanos) = Second::of(time);
-                self.tail.bytes(&second.text);
+                self.tail.block(&second.text, second.text.len());
                 nanos
             }
         };
         match tag.kind() {
             Some(Kind::Time(0)) => self.tail.word(END),
             Some(Kind::Time(9)) => {
-                self.tail.word(Word::of(b"."));
+                self.tail.word(POINT);
                 self.nine_digits(nanos);
-                self.tail.word(END);
             }
             _ => self.millis(nanos),
         }
@@ -182,16 +184,17 @@ impl<'a> Writer<'a> {
         self.tail.word(Word { bytes: digits.bytes << 8 | u64::from(b'.'), length: digits.length + 1 });
     }
 
+    /// Ends a time or a price.
     #[inline(always)]
     fn nine_digits(&mut self, number: u32) {
-        self.tail.word(Word::eight((number / 10).into()));
-        self.tail.word(Word::of(&[b'0' + (number % 10) as u8]));
+        self.tail.words([Word::eight((number / 10).into()), Word::of(&[b'0' + (number % 10) as u8, SOH])]);
     }
 
     /// For a value whose type rules out SOH.
     #[inline(always)]
     pub(super) fn checked_text(&mut self, tag: Tag, text: &[u8]) {
-        self.tag(tag);
+        let tag = self.tag(tag);
+        self.tail.word(tag);
         self.tail.bytes(text);
         self.tail.word(END);
     }
@@ -216,7 +219,7 @@ fn lift_header(written: &mut [u8], start: usize) {
     }
 }
 
-/// The digits of a number that has more than eight, and how many they are.
+/// The digits of a number above zero, and how many they are.
 #[inline(never)]
 fn long_number(number: u64) -> ([u8; 24], usize) {
     let groups =

@@ -1,0 +1,116 @@
+//! Reads numbers and times in registers, eight digits at a time.
+
+use floorlink_types::{Price, Timestamp};
+
+use super::word_at;
+
+const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+const POWERS_OF_TEN: [u64; 10] =
+    [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
+
+/// A value of one to eight bytes, less `0` from each, after as many zeros as fill a word.
+#[derive(Debug, Clone, Copy)]
+pub struct Short {
+    digits: u64,
+    length: usize,
+}
+
+impl Short {
+    /// The first `length` bytes of a word, if they are one to eight.
+    #[inline(always)]
+    pub(super) fn new(word: u64, length: usize) -> Option<Self> {
+        (1..=8).contains(&length).then(|| Self { digits: (word ^ ZEROS) << (64 - 8 * length), length })
+    }
+
+    /// Its value, if it is all digits.
+    #[inline(always)]
+    pub(super) fn number(self) -> Option<u32> {
+        (strays(self.digits) == 0).then(|| gather(self.digits))
+    }
+
+    /// Its value, if it is digits with at most one point.
+    #[inline(always)]
+    pub(super) fn price(self) -> Option<Price> {
+        let (digits, places) = match strays(self.digits) {
+            0 => (self.digits, 0),
+            strays => {
+                let shift = strays.trailing_zeros() & 0x38;
+                let digits = self.digits ^ u64::from(b'.' ^ b'0') << shift;
+                if strays != 0x80 << shift || (digits >> shift) as u8 != 0 || self.length == 1 {
+                    return None;
+                }
+                let dollars = digits & ((1 << shift) - 1);
+                (digits ^ dollars | dollars << 8, 7 - shift as usize / 8)
+            }
+        };
+        Price::from_nanos(u64::from(gather(digits)) * POWERS_OF_TEN[9 - places])
+    }
+}
+
+/// The top bit of each byte that is above nine, and perhaps of some after the first such.
+#[inline(always)]
+fn strays(digits: u64) -> u64 {
+    (digits.wrapping_add(u64::from_le_bytes([0x76; 8])) | digits) & u64::from_le_bytes([0x80; 8])
+}
+
+/// Each digit and the next as a number, in the place of the first.
+#[inline(always)]
+fn pairs(digits: u64) -> u64 {
+    digits.wrapping_mul(10).wrapping_add(digits >> 8)
+}
+
+/// The number that eight digits make. Each step joins neighbouring groups with one multiplication.
+#[inline(always)]
+fn gather(digits: u64) -> u32 {
+    let fours = (pairs(digits) & 0x00ff_00ff_00ff_00ff).wrapping_mul(100 << 16 | 1) >> 16;
+    ((fours & 0x0000_ffff_0000_ffff).wrapping_mul(10_000 << 32 | 1) >> 32) as u32
+}
+
+/// Reads `YYYYMMDD-HH:MM:SS`, perhaps with a point and one to nine digits after it.
+#[inline]
+pub(super) fn timestamp(value: &[u8]) -> Option<Timestamp> {
+    const COLONS: u64 = u64::from_le_bytes(*b"\0\0\xff\0\0\xff\0\0");
+    let date = word_at(value, 0)? ^ ZEROS;
+    let clock = word_at(value, 9)? ^ u64::from_le_bytes(*b"00:00:00");
+    if value[8] != b'-' || strays(date) | strays(clock) | clock & COLONS != 0 {
+        return None;
+    }
+    let [century, _, year, _, month, _, day, _] = pairs(date).to_le_bytes().map(u32::from);
+    let [hour, _, _, minute, _, _, second, _] = pairs(clock).to_le_bytes().map(u64::from);
+    if hour > 23 || minute > 59 || second > 60 {
+        return None;
+    }
+    let days = u64::from(days_since_1970(century * 100 + year, month, day)?);
+    let seconds = ((days * 24 + hour) * 60 + minute) * 60 + second.min(59);
+    seconds.checked_mul(POWERS_OF_TEN[9])?.checked_add(nanos(value)?).map(Timestamp::from_unix_nanos)
+}
+
+/// What follows the second in a time.
+#[inline(always)]
+fn nanos(time: &[u8]) -> Option<u64> {
+    let fraction = match &time[17..] {
+        [] => return Some(0),
+        [b'.', fraction @ ..] if (1..=9).contains(&fraction.len()) => fraction,
+        _ => return None,
+    };
+    let length = fraction.len().min(8);
+    let last = Short::new(u64::from_le_bytes(*time.last_chunk()?) >> (64 - 8 * length), length)?.number()?;
+    let first = if fraction.len() == 9 { char::from(fraction[0]).to_digit(10)? } else { 0 };
+    Some(u64::from(first * 100_000_000 + last) * POWERS_OF_TEN[9 - fraction.len()])
+}
+
+#[inline(always)]
+fn days_since_1970(year: u32, month: u32, day: u32) -> Option<u32> {
+    const DAYS_BEFORE: [u32; 13] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+    let leap_days_through = |year: u32| year / 4 - year / 100 + year / 400;
+    if year < 1970 || !(1..=12).contains(&month) {
+        return None;
+    }
+    let (before, through) = (DAYS_BEFORE[month as usize - 1], DAYS_BEFORE[month as usize]);
+    let is_leap_day = || (month, day) == (2, 29) && leap_days_through(year) > leap_days_through(year - 1);
+    if !(1..=through - before).contains(&day) && !is_leap_day() {
+        return None;
+    }
+    let leap_days = leap_days_through(year - u32::from(month <= 2)) - leap_days_through(1969);
+    Some((year - 1970) * 365 + leap_days + before + day - 1)
+}

@@ -1,0 +1,164 @@
+//! Where a message's fields are, by tag.
+
+use std::ops::Range;
+
+use super::frame::TRAILER;
+use super::slots::{self, DATA_LENGTH, SECRET, SLOTS};
+use super::{Fields, checksum};
+use crate::{SOH, Tag, tag};
+
+/// The bytes that one step of a scan covers.
+pub(crate) const BLOCK: usize = 64;
+/// A block, and the rest of a word that starts at its last byte.
+const WINDOW: usize = BLOCK + 7;
+
+/// For each slot, the first field whose tag belongs there.
+#[derive(Clone)]
+pub(crate) struct Index([Span; SLOTS]);
+
+/// The places of the SOH before a field and of the SOH that ends it. A frame's length fits.
+#[derive(Clone, Copy)]
+struct Span {
+    before: u16,
+    end: u16,
+}
+
+const _: () = assert!(crate::MAX_FRAME <= 1 << u16::BITS);
+
+impl Span {
+    const NONE: Self = Self { before: 0, end: 0 };
+
+    #[inline(always)]
+    fn is_some(self) -> bool {
+        self.before != 0
+    }
+}
+
+/// What an index knows of a tag.
+pub(super) enum Lookup {
+    /// The value of its first field is here.
+    At(Range<usize>),
+    Absent,
+    /// It has no slot, or another tag took it, so the fields must be walked.
+    Unsure,
+}
+
+impl Index {
+    pub(super) const EMPTY: Self = Self([Span::NONE; SLOTS]);
+
+    /// Fills an empty index from a frame with a sound head and trailer, and returns its checksum.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, frame: &[u8]) -> u8 {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = crate::unchecked::avx2::Avx2::detect() {
+            return avx2.scan(self, frame);
+        }
+        self.scan_portably(frame)
+    }
+
+    /// As [`fill`](Self::fill), on any processor.
+    pub(crate) fn scan_portably(&mut self, frame: &[u8]) -> u8 {
+        self.scan(frame, |block, length| delimiters(block) & !(u64::MAX.unbounded_shl(length as u32)));
+        checksum(&frame[..frame.len() - TRAILER])
+    }
+
+    /// Goes through a frame from its end, so that the first of a repeated tag is the one to stay.
+    ///
+    /// `delimiters` gets each byte before the trailer once, as the first so many bytes of a block, and
+    /// returns a bit for each SOH among them.
+    #[inline(always)]
+    pub(crate) fn scan(&mut self, frame: &[u8], mut delimiters: impl FnMut(&[u8; BLOCK], usize) -> u64) {
+        let mut end = frame.len() - 1;
+        let mut step = |window: &[u8; WINDOW], start: usize, length: usize| {
+            let mut marks = delimiters(window.first_chunk().expect("a window holds a block"), length);
+            while marks != 0 {
+                let at = marks.ilog2() as usize;
+                marks ^= 1 << at;
+                let word = u64::from_le_bytes(*window[at..].first_chunk().expect("a window has room"));
+                self.0[slots::slot(slots::key_in(word))] =
+                    Span { before: (start + at) as u16, end: end as u16 };
+                end = start + at;
+            }
+        };
+        let mut rest = frame;
+        while let Some(window) = rest.last_chunk() {
+            step(window, rest.len() - WINDOW, BLOCK);
+            rest = &rest[..rest.len() - BLOCK];
+        }
+        let padded;
+        let first = match frame.first_chunk() {
+            Some(first) => first,
+            None => {
+                padded = pad(frame);
+                &padded
+            }
+        };
+        step(first, 0, rest.len() - TRAILER);
+        if self.0[DATA_LENGTH].is_some() {
+            self.walk(frame);
+        }
+    }
+
+    /// Starts again field by field, as an SOH within a data field is no delimiter.
+    #[cold]
+    #[inline(never)]
+    fn walk(&mut self, frame: &[u8]) {
+        *self = Self::EMPTY;
+        let mut before = 0;
+        for (number, field) in Fields::new(frame, TRAILER).enumerate() {
+            let end = before + field.as_bytes().len() + usize::from(number > 0);
+            if let Some(key) = slots::key(field.tag()) {
+                let span = &mut self.0[slots::slot(key.bytes)];
+                if !span.is_some() {
+                    *span = Span { before: before as u16, end: end as u16 };
+                }
+            }
+            before = end;
+        }
+    }
+
+    /// For a constant tag, the key and the slot are worked out by the compiler.
+    #[inline(always)]
+    pub(super) fn find(&self, frame: &[u8], tag: Tag) -> Lookup {
+        // No SOH stands before the first field.
+        let Some(key) = slots::key(tag).filter(|_| tag != tag::BEGIN_STRING) else { return Lookup::Unsure };
+        let span = self.0[slots::slot(key.bytes)];
+        if !span.is_some() {
+            return Lookup::Absent;
+        }
+        let before = usize::from(span.before);
+        let mask = u64::MAX >> (64 - 8 * key.length);
+        match super::word_at(frame, before) {
+            Some(word) if word & mask == key.bytes => Lookup::At(before + key.length..span.end.into()),
+            _ => Lookup::Unsure,
+        }
+    }
+
+    /// Whether a password may follow some SOH, even one within a data field.
+    #[inline]
+    pub(super) fn may_hold_secret(&self) -> bool {
+        self.0[SECRET].is_some() || self.0[DATA_LENGTH].is_some()
+    }
+}
+
+#[cold]
+fn pad(short: &[u8]) -> [u8; WINDOW] {
+    let mut window = [0; WINDOW];
+    window[..short.len()].copy_from_slice(short);
+    window
+}
+
+/// A bit for each SOH, found eight bytes at a time.
+#[inline(always)]
+fn delimiters(block: &[u8; BLOCK]) -> u64 {
+    const LOW: u64 = u64::from_le_bytes([0x7f; 8]);
+    block.as_chunks::<8>().0.iter().rev().fold(0, |marks, &word| {
+        let word = u64::from_le_bytes(word) ^ u64::from_le_bytes([SOH; 8]);
+        let zeros = !(((word & LOW) + LOW) | word | LOW);
+        // The product gathers the top bit of every byte in its own top byte.
+        marks << 8 | zeros.wrapping_mul(0x0002_0408_1020_4081) >> 56
+    })
+}
+
+#[cfg(test)]
+mod tests;
