@@ -1,0 +1,221 @@
+//! Writes a complete Pillar limit order. Each contender is handed the values in its own types, and
+//! writes every field each time, into a buffer that it keeps.
+
+use std::hint::black_box;
+
+use anyhow::{Context, Result, ensure};
+use chrono::{DateTime, Datelike, Timelike, Utc};
+use fefix::fix_values;
+use fefix::tagvalue::FvWrite;
+use floorlink_peers::quickfix;
+use floorlink_types::{Price, Side};
+use pillar_fix::message::NewOrder;
+use pillar_fix::{Message, Tag, code, tag};
+
+use crate::orders::{Desk, Order};
+use crate::report::Report;
+use crate::timing::{Contender, race};
+
+const ORDERS: usize = 2_048;
+const ROUNDS: usize = 101;
+
+pub fn measure(report: &mut Report) -> Result<()> {
+    let (desk, orders) = (black_box(Desk::new()?), Order::series(ORDERS)?);
+    let fixlite = fixlite::FixBuilder::new("FIX.4.2", desk.sender.as_str(), desk.target.as_str());
+    let contenders = vec![
+        contender("floorlink", Floorlink::new(&desk), &desk, &orders)?,
+        contender("fixlite", fixlite, &desk, &orders)?,
+        contender("fefix", Fefix::default(), &desk, &orders)?,
+        contender("quickfix", quickfix::Codec::default(), &desk, &orders)?,
+    ];
+    report.section(format!("Encode: write a Pillar limit order ({ORDERS} orders)"));
+    report.race("encode", &race(ROUNDS, ORDERS, contenders)?);
+    Ok(())
+}
+
+/// Enters an encoder once it has written the same fields as ours.
+fn contender<'a, E: Encoder<'a> + 'a>(
+    name: &'static str,
+    mut encoder: E,
+    desk: &'a Desk,
+    orders: &'a [Order],
+) -> Result<Contender<'a>> {
+    let inputs = orders.iter().map(|order| E::input(desk, order)).collect::<Result<Vec<_>>>()?;
+    let mut floorlink = Floorlink::new(desk);
+    for (input, order) in inputs.iter().zip(orders) {
+        let theirs = fields(encoder.encode(input)?).context(name)?;
+        let ours = fields(floorlink.encode(&(desk, *order))?)?;
+        ensure!(theirs == ours, "{name} writes {theirs:?}, and we write {ours:?}");
+    }
+    Ok(Contender::new(name, move || {
+        inputs.iter().try_for_each(|input| encoder.encode(black_box(input)).map(|wire| _ = black_box(wire)))
+    }))
+}
+
+/// What an order says, whatever the sequence of its fields and the zeros that end its price.
+fn fields(wire: &[u8]) -> Result<Vec<(Tag, String)>> {
+    let message = Message::parse(wire)?;
+    NewOrder::LAYOUT.check(&message)?;
+    let mut fields = Vec::new();
+    for field in message.fields() {
+        match field.tag() {
+            tag::BODY_LENGTH | tag::CHECK_SUM => {}
+            tag::PRICE => fields.push((tag::PRICE, field.parse::<Price>()?.to_string())),
+            tag => fields.push((tag, field.parse::<&str>()?.to_owned())),
+        }
+    }
+    fields.sort();
+    Ok(fields)
+}
+
+trait Encoder<'a> {
+    type Input: 'a;
+
+    /// Converts an order, which is not timed.
+    fn input(desk: &'a Desk, order: &'a Order) -> Result<Self::Input>;
+
+    fn encode(&mut self, input: &Self::Input) -> Result<&[u8]>;
+}
+
+struct Floorlink {
+    encoder: pillar_fix::Encoder,
+    out: Vec<u8>,
+}
+
+impl Floorlink {
+    fn new(desk: &Desk) -> Self {
+        Self { encoder: pillar_fix::Encoder::new(desk.sender, desk.target), out: Vec::new() }
+    }
+}
+
+impl<'a> Encoder<'a> for Floorlink {
+    type Input = (&'a Desk, Order);
+
+    fn input(desk: &'a Desk, order: &'a Order) -> Result<Self::Input> {
+        Ok((desk, *order))
+    }
+
+    fn encode(&mut self, (desk, order): &Self::Input) -> Result<&[u8]> {
+        self.out.clear();
+        Ok(NewOrder::write(&mut self.encoder, &mut self.out, order.number, order.time, |fields| {
+            fields
+                .on_behalf_of_comp_id(desk.mpid)
+                .on_behalf_of_sub_id(desk.sub_id)
+                .account(desk.account)
+                .cl_ord_id(order.id)
+                .order_qty(order.qty)
+                .ord_type(code::OrdType::Limit)
+                .price(order.price)
+                .side(order.side)
+                .symbol(order.symbol)
+                .time_in_force(code::TimeInForce::Day)
+                .transact_time(order.time)
+                .trading_session_id(code::TradingSession::Core)
+                .order_capacity(code::OrderCapacity::Agency)
+                .introducing_badge_id(desk.badge)
+                .parent_firm_cl_ord_id(order.parent);
+        })?)
+    }
+}
+
+/// An order for the Rust peers, which take text as bytes, with each one's own time and price.
+struct Plain<'a, Time, Price> {
+    desk: &'a Desk,
+    order: Order,
+    time: Time,
+    price: Price,
+}
+
+fn utc(order: &Order) -> DateTime<Utc> {
+    DateTime::from_timestamp_nanos(order.time.unix_nanos() as i64)
+}
+
+impl<'a> Encoder<'a> for fixlite::FixBuilder {
+    type Input = Plain<'a, DateTime<Utc>, fixlite::fix::FixedPrice<10, 4>>;
+
+    fn input(desk: &'a Desk, order: &'a Order) -> Result<Self::Input> {
+        let price =
+            fixlite::fix::FixedPrice::from_raw(order.price.digits(4).context("too many places")? as i64);
+        Ok(Plain { desk, order: *order, time: utc(order), price })
+    }
+
+    fn encode(&mut self, Plain { desk, order, time, price }: &Self::Input) -> Result<&[u8]> {
+        use fixlite::enums;
+        Ok(self
+            .begin_with(&order.number.get(), time, &enums::MsgType::NewOrderSingle)
+            .bytes(115, desk.mpid.as_bytes())
+            .bytes(116, desk.sub_id.as_bytes())
+            .bytes(1, desk.account.as_bytes())
+            .bytes(11, order.id.as_bytes())
+            .field(38, order.qty.get())
+            .field_tagged(enums::OrdType::Limit)
+            .field(44, *price)
+            .field_tagged(if order.side == Side::Buy { enums::Side::Buy } else { enums::Side::Sell })
+            .bytes(55, order.symbol.parts().0)
+            .field_tagged(enums::TimeInForce::Day)
+            .field_ref(60, time)
+            .bytes(386, b"1")
+            .bytes(336, b"2")
+            .bytes(528, b"A")
+            .bytes(9448, desk.badge.as_bytes())
+            .bytes(9451, order.parent.as_bytes())
+            .finish())
+    }
+}
+
+#[derive(Default)]
+struct Fefix {
+    encoder: fefix::tagvalue::Encoder,
+    out: Vec<u8>,
+}
+
+impl<'a> Encoder<'a> for Fefix {
+    type Input = Plain<'a, fix_values::Timestamp, f64>;
+
+    fn input(desk: &'a Desk, order: &'a Order) -> Result<Self::Input> {
+        let at = utc(order);
+        let date = fix_values::Date::new(at.year() as u32, at.month(), at.day());
+        let time =
+            fix_values::Time::from_hmsm(at.hour(), at.minute(), at.second(), at.timestamp_subsec_millis());
+        let time = fix_values::Timestamp::new(date.context("no such date")?, time.context("no such time")?);
+        Ok(Plain { desk, order: *order, time, price: order.dollars() })
+    }
+
+    fn encode(&mut self, Plain { desk, order, time, price }: &Self::Input) -> Result<&[u8]> {
+        self.out.clear();
+        let mut message = self.encoder.start_message(b"FIX.4.2", &mut self.out, b"D");
+        message.set_fv(&34, order.number.get());
+        message.set_fv(&49, desk.sender.as_bytes());
+        message.set_fv(&56, desk.target.as_bytes());
+        message.set_fv(&52, time.clone());
+        message.set_fv(&115, desk.mpid.as_bytes());
+        message.set_fv(&116, desk.sub_id.as_bytes());
+        message.set_fv(&1, desk.account.as_bytes());
+        message.set_fv(&11, order.id.as_bytes());
+        message.set_fv(&38, order.qty.get());
+        message.set_fv(&40, b"2");
+        message.set_fv(&44, *price);
+        message.set_fv(&54, if order.side == Side::Buy { b"1" } else { b"2" });
+        message.set_fv(&55, order.symbol.parts().0);
+        message.set_fv(&59, b"0");
+        message.set_fv(&60, time.clone());
+        message.set_fv(&386, b"1");
+        message.set_fv(&336, b"2");
+        message.set_fv(&528, b"A");
+        message.set_fv(&9448, desk.badge.as_bytes());
+        message.set_fv(&9451, order.parent.as_bytes());
+        Ok(message.wrap())
+    }
+}
+
+impl<'a> Encoder<'a> for quickfix::Codec {
+    type Input = quickfix::Order<'a>;
+
+    fn input(desk: &'a Desk, order: &'a Order) -> Result<Self::Input> {
+        Ok(order.for_quickfix(desk))
+    }
+
+    fn encode(&mut self, order: &Self::Input) -> Result<&[u8]> {
+        self.write_order(order)
+    }
+}

@@ -1,0 +1,90 @@
+//! The orders that every contender is given.
+
+use anyhow::Result;
+use floorlink_peers::quickfix::{self, Bytes};
+use floorlink_types::{
+    Account, Badge, ClOrdId, CompId, Mpid, ParentId, Price, Qty, SeqNum, Side, SubId, Symbol, Timestamp,
+};
+
+/// What is the same on every order of a session.
+pub struct Desk {
+    pub sender: CompId,
+    pub target: CompId,
+    pub mpid: Mpid,
+    pub sub_id: SubId,
+    pub badge: Badge,
+    pub account: Account,
+}
+
+impl Desk {
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            sender: "FBOMS01".parse()?,
+            target: "XNYS".parse()?,
+            mpid: "ABCD".parse()?,
+            sub_id: "DSK1".parse()?,
+            badge: "1234".parse()?,
+            account: "ACCT1001".parse()?,
+        })
+    }
+}
+
+/// An agency limit order for the core session of a day.
+#[derive(Clone, Copy)]
+pub struct Order {
+    pub number: SeqNum,
+    pub time: Timestamp,
+    pub id: ClOrdId,
+    pub parent: ParentId,
+    pub symbol: Symbol,
+    pub side: Side,
+    pub qty: Qty,
+    pub price: Price,
+}
+
+impl Order {
+    /// So many orders, about a millisecond apart, and the same ones on every run.
+    pub fn series(count: usize) -> Result<Vec<Self>> {
+        let mut random = fastrand::Rng::with_seed(5);
+        let open: Timestamp = "2026-12-24T14:30:00Z".parse()?;
+        let order = |at: u64| {
+            let digits = random.u32(3..=5);
+            Ok(Self {
+                number: SeqNum::new(100_000 + at),
+                time: Timestamp::from_unix_nanos(
+                    open.unix_nanos() + at * 1_000_000 + random.u64(..1_000_000),
+                ),
+                id: format!("ORD{}", 7_000_000_000 + at).parse()?,
+                parent: format!("PAR{}", random.u64(10_000_000_000..100_000_000_000)).parse()?,
+                symbol: ["F", "GE", "IBM", "JPM", "XOM", "BABA"][random.usize(..6)].parse()?,
+                side: if random.bool() { Side::Buy } else { Side::Sell },
+                qty: Qty::new(100 * random.u32(1..=250)),
+                price: Price::new(random.u64(100..10_u64.pow(digits)), 2)?,
+            })
+        };
+        (0..count as u64).map(order).collect()
+    }
+
+    pub fn dollars(&self) -> f64 {
+        self.price.nanos() as f64 / 1e9
+    }
+
+    pub fn for_quickfix<'a>(&'a self, desk: &'a Desk) -> quickfix::Order<'a> {
+        quickfix::Order {
+            sender: Bytes::new(desk.sender.as_bytes()),
+            target: Bytes::new(desk.target.as_bytes()),
+            mpid: Bytes::new(desk.mpid.as_bytes()),
+            sub_id: Bytes::new(desk.sub_id.as_bytes()),
+            badge: Bytes::new(desk.badge.as_bytes()),
+            account: Bytes::new(desk.account.as_bytes()),
+            id: Bytes::new(self.id.as_bytes()),
+            parent: Bytes::new(self.parent.as_bytes()),
+            symbol: Bytes::new(self.symbol.root()),
+            unix_millis: self.time.unix_nanos() / 1_000_000,
+            price: self.dollars(),
+            number: self.number.get() as u32,
+            qty: self.qty.get(),
+            side: pillar_fix::code::Side::from(self.side).as_bytes()[0],
+        }
+    }
+}
