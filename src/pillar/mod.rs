@@ -23,6 +23,8 @@ mod profile;
 mod report;
 mod rules;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod values;
 mod venue;
 mod wire;
