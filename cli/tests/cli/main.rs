@@ -1,4 +1,5 @@
 //! Tests of the built `floorlink` command.
 
+mod decode;
 mod frame;
 mod support;

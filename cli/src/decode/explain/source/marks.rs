@@ -72,9 +72,13 @@ impl<'a> Ahead<'a> {
                 return if fits { Ok(delimiter) } else { Err(Miss::No) };
             }
         }
-        for length in (1..=LONGEST_DELIMITER).filter(|_| !after_digit) {
-            if decided(rest.skip(length)?.text(b"9="))?.is_some() {
-                return Ok(&rest.bytes[..length]);
+        for length in 1..=LONGEST_DELIMITER {
+            let (after, delimiter) = (rest.skip(length)?, &rest.bytes[..length]);
+            // A last digit belongs to a tag such as 49, except in an escape: `\x01`, or syslog's `#001`.
+            let is_plausible =
+                !delimiter[length - 1].is_ascii_digit() || matches!(delimiter[0], b'\\' | b'#');
+            if is_plausible && decided(after.text(b"9="))?.is_some() {
+                return Ok(delimiter);
             }
         }
         Err(Miss::No)

@@ -52,13 +52,14 @@ impl Saved<'_> {
         let joined = [Lead::Nothing, Lead::Indent, Lead::SameWidth, Lead::SameWords]
             .into_iter()
             .map(|lead| Restored { bytes: self.joined(lead), wrapped: true, problem: None });
-        let readings = std::iter::once(self.verbatim()).chain(joined);
-        let fitting = readings.filter(|reading| Envelope::of(&reading.bytes).length_is_right());
+        let readings: Vec<_> = std::iter::once(self.verbatim()).chain(joined).collect();
+        let has_end = readings.iter().any(|reading| Envelope::of(&reading.bytes).stated_sum.is_some());
+        let fitting = readings.into_iter().filter(|reading| Envelope::of(&reading.bytes).length_is_right());
         fitting.min_by_key(|reading| !Envelope::of(&reading.bytes).sum_is_right()).unwrap_or_else(|| {
             // A wrong guess could take a password for some other field, so the later lines stay out.
             let problem = "its later lines are left out, since they do not add up to its BodyLength";
             let bytes = self.delimited(&self.text[..first_break]);
-            Restored { bytes, wrapped: false, problem: self.has_trailer.then_some(problem) }
+            Restored { bytes, wrapped: false, problem: has_end.then_some(problem) }
         })
     }
 
