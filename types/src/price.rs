@@ -57,8 +57,19 @@ impl Price {
     }
 
     /// The fewest decimal places that write the price exactly.
+    #[inline]
     pub fn places(self) -> u32 {
-        (0..Self::PLACES).find(|&places| self.digits(places).is_some()).unwrap_or(Self::PLACES)
+        let (mut fraction, mut places) = ((self.0 % NANOS_PER_DOLLAR) as u32, Self::PLACES);
+        if fraction == 0 {
+            return 0;
+        }
+        // Constant divisors compile to multiplications. These steps add up to any count of zeros to 8.
+        for (zeros, unit) in [(4, 10_000), (4, 10_000), (2, 100), (1, 10)] {
+            if fraction.is_multiple_of(unit) {
+                (fraction, places) = (fraction / unit, places - zeros);
+            }
+        }
+        places
     }
 
     /// Reads digits with at most one decimal point. There is no sign, exponent or separator.
