@@ -46,7 +46,7 @@ impl<T> Arena<T> {
         &mut self.chunks[index as usize / CHUNK][index as usize % CHUNK]
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
+    pub(crate) fn iter(&self) -> impl DoubleEndedIterator<Item = &T> {
         self.chunks.iter().flatten()
     }
 }

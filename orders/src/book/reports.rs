@@ -1,6 +1,6 @@
 //! The gateway's reports: which order each is about, and what it does to it.
 
-use floorlink_types::{Qty, Timestamp};
+use floorlink_types::{ClOrdId, Qty, Timestamp};
 
 use super::{Book, Link, LinkKey, NewLink, OrderKey, Scope};
 use crate::status::Cause;
@@ -27,9 +27,13 @@ impl Book {
 
         match &report.kind {
             ReportKind::Rejected(reason) | ReportKind::ChangeRejected(reason) => {
-                let spares_order = matches!(request, RequestKind::Order | RequestKind::Cross)
-                    && (matches!(report.kind, ReportKind::ChangeRejected(_))
-                        || self.is_namesake(order, report));
+                let is_change = matches!(report.kind, ReportKind::ChangeRejected(_));
+                let spares_order = match request {
+                    RequestKind::Order | RequestKind::Cross => is_change || self.is_namesake(order, report),
+                    // A replace that took effect stays so: its id is now the order's.
+                    RequestKind::Replace => self.link(link).progress == Progress::Done,
+                    _ => false,
+                };
                 if spares_order {
                     tell(self, Change { reason: Some(reason), ..plain(ChangeKind::CancelRejected) });
                 } else {
@@ -93,8 +97,13 @@ impl Book {
         match (own, original) {
             // A bulk cancel's id comes back on the cancels of many orders, so the original decides.
             (Some(own), Some(original)) if self.link(own).order != self.link(original).order => original,
+            (Some(own), None) if let Some(id) = self.swept(own, report) => {
+                self.adopt(scope, None, &Report { id, original: None, ..report.clone() }, terms())
+            }
             (Some(own), _) if self.is_reused(self.link(own).order, report) => {
-                self.adopt(scope, None, report, terms())
+                let link = self.adopt(scope, None, report, terms());
+                self.trades.share_ids(self.link(link).order, self.link(own).order);
+                link
             }
             (Some(own), _) if self.link(own).is_ours() => own,
             (Some(own), _) => {
@@ -109,6 +118,16 @@ impl Book {
         }
     }
 
+    /// The id of the order, new to the book, that the bulk cancel of `own` has ended.
+    #[inline]
+    fn swept(&self, own: LinkKey, report: &Report) -> Option<ClOrdId> {
+        let link = self.link(own);
+        // On a drop copy, nothing tells a bulk cancel from any other.
+        let in_bulk =
+            link.kind == RequestKind::BulkCancel || (link.kind == RequestKind::Cancel && !link.is_ours());
+        report.original.filter(|_| in_bulk && matches!(report.kind, ReportKind::Canceled(_)))
+    }
+
     fn scope(&mut self, origin: Origin) -> Scope {
         *self.scopes.entry(origin).or_insert_with(|| {
             self.origins.push(origin);
@@ -119,7 +138,8 @@ impl Book {
     /// Adds the id of a request that was not ours, to `order` or to an order made from the report.
     #[cold]
     fn adopt(&mut self, scope: Scope, mut order: Option<OrderKey>, report: &Report, terms: Terms) -> LinkKey {
-        let progress = Progress::Sent;
+        // Only a report that says so shows that a request is on its way.
+        let progress = if report.kind == ReportKind::Pending { Progress::Sent } else { Progress::Unknown };
         let new = |id, kind| NewLink { scope, id, kind, progress, terms: &terms, receipt: Link::FOREIGN };
         if order.is_none() {
             let original = report.original.filter(|&id| self.find_link(scope, id).is_none());
@@ -168,10 +188,20 @@ impl Book {
 
     #[inline]
     fn is_reused(&self, order: OrderKey, report: &Report) -> bool {
-        let rejected = self.order(order).status == Status::Rejected && report.origin.is_some();
-        report.kind == ReportKind::Accepted
-            && self.order(order).status.is_finished()
-            && (rejected || self.is_namesake(order, report))
+        let status = self.order(order).status;
+        if report.origin.is_none() || !status.is_finished() {
+            return false;
+        }
+        match report.kind {
+            ReportKind::Accepted => status == Status::Rejected || self.is_namesake(order, report),
+            // A feed of fills only has nothing else to start an order with.
+            ReportKind::Fill(_) => {
+                report.exchange_id.is_some()
+                    && self.is_namesake(order, report)
+                    && !self.is_repeat(order, report)
+            }
+            _ => false,
+        }
     }
 
     /// Notes that the gateway has an order, and says whether that is news.
@@ -179,7 +209,7 @@ impl Book {
     fn see(&mut self, key: OrderKey, report: &Report) -> bool {
         let first = self.order(key).first;
         let is_past = matches!(report.kind, ReportKind::Bust(_) | ReportKind::Correction(_));
-        if is_past && !self.link(first).is_ours() {
+        if !self.link(first).is_ours() && (is_past || self.is_repeat(key, report)) {
             return false;
         }
         if report.exchange_id.is_some() && (!is_past || self.order(key).exchange_id.is_none()) {
@@ -188,7 +218,10 @@ impl Book {
         if self.link(first).progress != Progress::Rejected {
             self.link_mut(first).progress = Progress::Done;
         }
-        self.advance(key, Cause::Seen)
+        let order = self.order(key);
+        let has_lapsed =
+            order.status == Status::Unknown && order.leaves == Qty::ZERO && self.link(first).is_ours();
+        self.advance(key, if has_lapsed { Cause::DayEnded } else { Cause::Seen })
     }
 
     #[inline]

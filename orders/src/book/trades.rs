@@ -1,5 +1,7 @@
 //! Executions: each is booked once, and a bust or a correction finds the one that it is about.
 
+use std::collections::HashMap;
+
 use floorlink_types::{ExecId, Price, Qty};
 
 use super::{Book, LinkKey, OrderKey};
@@ -35,14 +37,27 @@ struct Booked {
 pub(super) struct Trades {
     booked: Arena<Booked>,
     ids: Index,
+    /// On a drop copy, for each order whose id was used before, the first order that had it.
+    elders: HashMap<OrderKey, OrderKey>,
 }
 
 impl Trades {
+    /// Lets `order` find the executions of `earlier`, whose id it has taken over.
+    pub(super) fn share_ids(&mut self, order: OrderKey, earlier: OrderKey) {
+        self.elders.insert(order, self.elder(earlier));
+    }
+
+    #[inline]
+    fn elder(&self, order: OrderKey) -> OrderKey {
+        self.elders.get(&order).copied().unwrap_or(order)
+    }
+
     #[inline]
     fn find(&self, order: OrderKey, class: Class, id: ExecId) -> Option<u32> {
-        self.ids.find(self.ids.hash((order, class, id.as_bytes())), |place| {
+        let elder = self.elder(order);
+        self.ids.find(self.ids.hash((elder, class, id.as_bytes())), |place| {
             let booked = self.booked.get(place);
-            (booked.order, booked.class, booked.id) == (order, class, id)
+            (self.elder(booked.order), booked.class, booked.id) == (elder, class, id)
         })
     }
 
@@ -53,7 +68,7 @@ impl Trades {
             return None;
         }
         let place = self.booked.push(Booked { order, class, id, qty, price, fill: self.booked.len() });
-        self.ids.set(self.ids.hash((order, class, id.as_bytes())), place, |_| false);
+        self.ids.set(self.ids.hash((self.elder(order), class, id.as_bytes())), place, |_| false);
         Some(place)
     }
 
@@ -69,7 +84,8 @@ impl Trades {
     /// The fills of the orders that `carried` gives a key in the next day's book.
     pub(super) fn carry(&self, carried: impl Fn(OrderKey) -> Option<OrderKey>) -> Self {
         let mut next = Self::default();
-        for booked in self.booked.iter().filter(|booked| booked.is_volume()) {
+        // Of two days' fills that have one id, the later is kept.
+        for booked in self.booked.iter().rev().filter(|booked| booked.is_volume()) {
             if let Some(order) = carried(booked.order) {
                 next.add(order, Class::EarlierFill, booked.id, booked.qty, booked.price);
             }
@@ -85,6 +101,11 @@ impl Booked {
 }
 
 impl Book {
+    /// Whether a report is a fill that has been booked.
+    pub(super) fn is_repeat(&self, order: OrderKey, report: &Report) -> bool {
+        matches!(report.kind, ReportKind::Fill(trade) if self.trades.find(order, Class::Fill, trade.id).is_some())
+    }
+
     /// Takes in a report that has an execution id. One that has come before changes and tells nothing.
     #[inline]
     pub(super) fn trade(&mut self, link: LinkKey, report: &Report, tell: &mut impl FnMut(&Self, Change<'_>)) {
@@ -97,7 +118,10 @@ impl Book {
             _ => return,
         };
         let order = self.link(link).order;
-        let referred = trade.refers_to.and_then(|id| self.trades.referred(order, id));
+        let amends = matches!(class, Class::Bust | Class::Correction);
+        let referred =
+            amends.then(|| self.trades.referred(order, trade.refers_to.unwrap_or(trade.id))).flatten();
+        let order = referred.map_or(order, |place| self.trades.booked.get(place).order);
         let Some(place) = self.trades.add(order, class, trade.id, trade.qty, trade.price) else { return };
         if matches!(self.link(link).kind, RequestKind::CrossTrade | RequestKind::Allocation) {
             self.link_mut(link).progress = Progress::Done;

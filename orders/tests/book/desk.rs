@@ -1,0 +1,171 @@
+//! A book with short words for what goes into it. Each call returns what an application would hear.
+
+use std::fmt::Debug;
+use std::str::FromStr;
+
+use floorlink_orders::*;
+use floorlink_types::{Qty, Side, Timestamp};
+
+#[derive(Default)]
+pub struct Desk {
+    pub book: Book,
+    /// The figures of the last change that had any.
+    pub trade: Option<Trade>,
+    receipts: u64,
+}
+
+#[track_caller]
+pub fn parse<T: FromStr<Err: Debug>>(text: &str) -> T {
+    text.parse().unwrap()
+}
+
+pub fn terms(qty: u32) -> Terms {
+    let (side, symbol, price) = (Some(Side::Buy), Some(parse("IBM")), Some(parse("10")));
+    Terms { side, symbol, qty: qty.into(), price, good_till_canceled: false }
+}
+
+impl Desk {
+    /// Admits a request, which then waits for its number.
+    pub fn admit(&mut self, kind: RequestKind, id: &str, order: &str, terms: Terms) -> Vec<ChangeKind> {
+        let request = Request { kind, id: parse(id), order: parse(order), terms };
+        let mut heard = Vec::new();
+        self.receipts += 1;
+        self.book.admit(&request, Receipt(self.receipts), |_, change| heard.push(change.kind));
+        heard
+    }
+
+    pub fn send(&mut self, kind: RequestKind, id: &str, order: &str, terms: Terms) {
+        self.admit(kind, id, order, terms);
+        self.book.number(parse(id));
+    }
+
+    pub fn order(&mut self, id: &str, qty: u32) {
+        self.send(RequestKind::Order, id, id, terms(qty));
+    }
+
+    pub fn replace(&mut self, id: &str, order: &str, qty: u32) {
+        self.send(RequestKind::Replace, id, order, terms(qty));
+    }
+
+    pub fn cancel(&mut self, id: &str, order: &str) {
+        self.send(RequestKind::Cancel, id, order, Terms::default());
+    }
+
+    /// A desk whose order `A` is on the book.
+    pub fn with_open(qty: u32) -> Self {
+        let mut desk = Self::default();
+        desk.order("A", qty);
+        desk.hear(accepted("A"));
+        desk
+    }
+
+    /// Takes in a report, which says that an order that the book lacks is for 500 shares.
+    pub fn hear(&mut self, report: Report) -> Vec<ChangeKind> {
+        let mut heard = Vec::new();
+        self.book.report(
+            &report,
+            Timestamp::default(),
+            || terms(500),
+            |_, change| {
+                heard.push(change.kind);
+                self.trade = change.trade.copied().or(self.trade);
+            },
+        );
+        heard
+    }
+
+    pub fn settle(&mut self, id: &str, fate: Fate) -> Vec<ChangeKind> {
+        let mut heard = Vec::new();
+        self.book.settle(parse(id), &fate, |_, change| heard.push(change.kind));
+        heard
+    }
+
+    /// Ends the day, and starts the next.
+    pub fn roll(&mut self) -> Vec<ChangeKind> {
+        let mut heard = Vec::new();
+        for key in self.book.expiring().collect::<Vec<_>>() {
+            self.book.expire(key, |_, change| heard.push(change.kind));
+        }
+        self.book = self.book.next_day();
+        heard
+    }
+
+    #[track_caller]
+    pub fn key(&self, id: &str) -> OrderKey {
+        self.book.find(None, parse(id)).unwrap()
+    }
+
+    #[track_caller]
+    pub fn state(&self, id: &str) -> OrderState {
+        self.book.state(self.key(id))
+    }
+
+    /// An order's status, and its filled and open shares.
+    #[track_caller]
+    pub fn stands(&self, id: &str) -> (Status, u32, u32) {
+        summary(self.state(id))
+    }
+
+    /// The id that a new request about an order would name.
+    pub fn target(&self, id: &str) -> String {
+        self.book.target(self.key(id), None).0.to_string()
+    }
+}
+
+pub fn summary(state: OrderState) -> (Status, u32, u32) {
+    (state.status, state.filled.get(), state.leaves.get())
+}
+
+pub fn report(kind: ReportKind, id: &str) -> Report {
+    Report::new(kind, parse(id))
+}
+
+pub fn accepted(id: &str) -> Report {
+    report(ReportKind::Accepted, id)
+}
+
+pub fn replaced(id: &str) -> Report {
+    report(ReportKind::Replaced, id)
+}
+
+pub fn canceled(id: &str) -> Report {
+    report(ReportKind::Canceled(Reason::default()), id)
+}
+
+pub fn rejected(id: &str) -> Report {
+    report(ReportKind::Rejected(Reason::new(Some(107), b"no")), id)
+}
+
+pub fn change_rejected(id: &str) -> Report {
+    report(ReportKind::ChangeRejected(Reason::new(Some(1), b"too late")), id)
+}
+
+pub fn trade(exec: &str, qty: u32) -> Trade {
+    Trade { id: parse(exec), refers_to: None, qty: qty.into(), price: parse("10"), time: None, deal: None }
+}
+
+pub fn fill(id: &str, exec: &str, qty: u32, leaves: u32) -> Report {
+    leaving(leaves, report(ReportKind::Fill(trade(exec, qty)), id))
+}
+
+pub fn bust(id: &str, exec: &str, of: &str) -> Report {
+    report(ReportKind::Bust(Trade { refers_to: Some(parse(of)), ..trade(exec, 0) }), id)
+}
+
+pub fn correction(id: &str, exec: &str, of: &str, qty: u32, price: &str) -> Report {
+    let trade = Trade { refers_to: Some(parse(of)), price: parse(price), ..trade(exec, qty) };
+    report(ReportKind::Correction(trade), id)
+}
+
+pub fn leaving(leaves: u32, report: Report) -> Report {
+    Report { leaves: Some(Qty::new(leaves)), ..report }
+}
+
+pub fn naming(original: &str, report: Report) -> Report {
+    Report { original: Some(parse(original)), ..report }
+}
+
+/// The report as UTPDirect means it.
+pub fn implying(report: Report) -> Report {
+    Report { implies_replace: true, ..report }
+}
