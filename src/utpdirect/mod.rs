@@ -24,6 +24,8 @@ mod read;
 mod report;
 mod rules;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod values;
 mod venue;
 
