@@ -6,7 +6,7 @@ use floorlink_orders::RequestKind;
 use floorlink_types::{Qty, Side};
 use pillar_fix::{Tag, tag};
 
-use super::fields::Fields;
+use super::fields::{Extras, Fields};
 use super::rules::{self, refuse};
 use super::{OrdType, Order, PillarVenue, Routing};
 use crate::venue::{Ask, Basis, Draft};
@@ -50,8 +50,8 @@ impl Change {
         self
     }
 
-    /// The order as it will be.
-    fn applied_to(&self, mut order: Fields) -> Result<Fields, Refusal> {
+    #[inline]
+    fn apply(&self, order: &mut Fields) -> Result<(), Refusal> {
         let new = &self.fields;
         keep(tag::ON_BEHALF_OF_COMP_ID, order.identity.mpid, new.identity.mpid)?;
         keep(tag::INTRODUCING_BADGE_ID, order.identity.badge, new.identity.badge)?;
@@ -62,26 +62,33 @@ impl Change {
             return Err(refuse(RefusalCode::Unchangeable, tag::SIDE, side, rule));
         }
         if self.whole {
-            let Fields { identity, algo, symbol, .. } = order;
-            order =
-                Fields { identity, algo, symbol, routing: algo.map(|_| Routing::Algo), ..Fields::default() };
+            let Fields { identity, algo, symbol, .. } = *order;
+            let extras = algo.map(|_| Extras { routing: Some(Routing::Algo), ..Extras::default() });
+            *order = Fields { identity, algo, symbol, extras, ..Fields::default() };
         }
-        // Fields that the new terms leave without a meaning.
-        if new.ord_type == Some(OrdType::Market) {
-            order.price = None;
-        }
-        if new.side == Some(Side::Sell) {
-            (order.locate_required, order.locate_broker) = (None, None);
-        }
-        if new.qty == Some(Qty::ZERO) {
-            order.min_qty = None;
-            order.routing = order.routing.filter(|&routing| routing != Routing::MinimumFill);
-        }
+        drop_outdated(order, new);
         order.take(new);
-        Ok(order)
+        Ok(())
     }
 }
 
+/// Drops the fields that new terms leave without a meaning.
+#[inline]
+fn drop_outdated(order: &mut Fields, new: &Fields) {
+    if new.ord_type == Some(OrdType::Market) {
+        order.price = None;
+    }
+    let Some(extras) = &mut order.extras else { return };
+    if new.side == Some(Side::Sell) {
+        (extras.locate_required, extras.locate_broker) = (None, None);
+    }
+    if new.qty == Some(Qty::ZERO) {
+        extras.min_qty = None;
+        extras.routing.take_if(|routing| *routing == Routing::MinimumFill);
+    }
+}
+
+#[inline]
 fn keep<T: PartialEq + fmt::Display>(tag: Tag, old: Option<T>, new: Option<T>) -> Result<(), Refusal> {
     match new {
         Some(new) if old.as_ref() != Some(&new) => {
@@ -121,9 +128,10 @@ impl Ask<PillarVenue> for Change {
             let rule = "a cross cannot be replaced: cancel it, and enter another";
             return Err(Refusal::new(RefusalCode::Unchangeable, rule));
         }
-        let order = self.applied_to(Fields::read(standing.body))?;
-        rules::check_order(&order, venue.profile, 0)?;
-        order.write(venue, body)?;
+        let mut order = Fields::read(standing.body);
+        self.apply(&mut order)?;
+        rules::check_order(&order, venue, 0)?;
+        order.write(venue, body);
         Ok(Draft { kind: RequestKind::Replace, id: self.fields.id, terms: order.terms() })
     }
 }

@@ -5,11 +5,11 @@ use floorlink_orders::Terms;
 use floorlink_types::{
     Account, ClOrdId, Mpid, ParentId, Price, Qty, Side, Strategy, SubId, Symbol, Text, Timestamp,
 };
-use pillar_fix::{Run, Tag, Writer, code, tag};
+use pillar_fix::{Tag, Writer, code, tag};
 
 use super::profile::Profile;
 use super::venue::{Identity, PillarVenue};
-use super::wire::{Wire, append, put};
+use super::wire::{Wire, append, put, split};
 use super::{
     Attribution, Auctions, Capacity, Change, ExecInst, ExtendedExecInst, IfLocked, OrdType, Order, Percent,
     Report, Routing, SelfTradePrevention, TimeInForce, TradingSession,
@@ -17,7 +17,10 @@ use super::{
 use crate::Refusal;
 
 macro_rules! fields {
-    ($($(#[$doc:meta])* $name:ident($given:ty): $type:ty = $tag:ident;)*) => {
+    (
+        usual { $($(#[$usual_doc:meta])* $usual:ident: $usual_type:ty = $usual_tag:ident;)* }
+        extra { $($(#[$doc:meta])* $name:ident($given:ty): $type:ty = $tag:ident;)* }
+    ) => {
         /// An order, or the part of one that a change sets.
         #[derive(Clone, Default, PartialEq, Eq)]
         pub(super) struct Fields {
@@ -28,12 +31,42 @@ macro_rules! fields {
             pub(super) side: Option<Side>,
             pub(super) symbol: Option<Symbol>,
             pub(super) qty: Option<Qty>,
+            $(pub(super) $usual: Option<$usual_type>,)*
+            /// Absent until one of them is set, so that a plain order is spared them all with one test.
+            pub(super) extras: Option<Extras>,
+        }
+
+        /// The fields that most orders lack.
+        #[derive(Clone, Default, PartialEq, Eq)]
+        pub(super) struct Extras {
             $(pub(super) $name: Option<$type>,)*
         }
 
+        fields!(@rows Fields: $($usual = $usual_tag)*);
+        fields!(@rows Extras: $($name = $tag)*);
+
         impl Fields {
+            /// Shows the fields that are set.
+            pub(super) fn show(&self, name: &str, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                let (mut shown, who) = (f.debug_struct(name), &self.identity);
+                fields!(@show shown, self: side qty symbol id $($usual)* retail_billing algo);
+                fields!(@show shown, who: mpid sub_id badge cat_imid);
+                if let Some(extras) = &self.extras {
+                    fields!(@show shown, extras: $($name)*);
+                }
+                shown.finish()
+            }
+        }
+
+        fields!(@setters Order: $($(#[$usual_doc])* $usual($usual_type))*; $($(#[$doc])* $name($given))*);
+        fields!(@setters Change: $($(#[$usual_doc])* $usual($usual_type))*; $($(#[$doc])* $name($given))*);
+        fields!(@getters $($(#[$usual_doc])* $usual: $usual_type = $usual_tag;)* $($(#[$doc])* $name: $type = $tag;)*);
+    };
+    (@rows $owner:ident: $($name:ident = $tag:ident)*) => {
+        impl $owner {
+            /// Checks that the edition and the kind of session have every value that is set.
             #[inline(always)]
-            fn check_rows(&self, profile: Profile) -> Result<(), Refusal> {
+            pub(super) fn check_offered(&self, profile: Profile) -> Result<(), Refusal> {
                 $(profile.check(tag::$tag, self.$name)?;)*
                 Ok(())
             }
@@ -48,31 +81,25 @@ macro_rules! fields {
                 })*
             }
 
+            /// Reads a field, and says whether it is one of these.
             #[inline]
-            fn read_row(&mut self, tag: Tag, value: &[u8]) {
+            fn read_row(&mut self, tag: Tag, value: &[u8]) -> bool {
                 match tag {
                     $(tag::$tag => self.$name = Wire::read(tag, value),)*
-                    _ => {}
+                    _ => return false,
                 }
+                true
             }
 
             #[inline]
             fn take_rows(&mut self, newer: &Self) {
-                $(self.$name = newer.$name.or(self.$name);)*
-            }
-
-            /// Shows the fields that are set.
-            pub(super) fn show(&self, name: &str, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                let (mut shown, who) = (f.debug_struct(name), &self.identity);
-                fields!(@show shown, self: side qty symbol id $($name)* retail_billing algo);
-                fields!(@show shown, who: mpid sub_id badge cat_imid);
-                shown.finish()
+                $(if newer.$name.is_some() {
+                    self.$name = newer.$name;
+                })*
             }
         }
-
-        fields!(@setters Order: $($(#[$doc])* $name($given))*);
-        fields!(@setters Change: $($(#[$doc])* $name($given))*);
-
+    };
+    (@getters $($(#[$doc:meta])* $name:ident: $type:ty = $tag:ident;)*) => {
         /// The order's own fields, which a report repeats.
         impl Report<'_> {$(
             $(#[$doc])*
@@ -86,13 +113,23 @@ macro_rules! fields {
             $shown.field(stringify!($name), value);
         }
     )*};
-    (@setters $owner:ident: $($(#[$doc:meta])* $name:ident($given:ty))*) => {
+    (@setters $owner:ident:
+        $($(#[$usual_doc:meta])* $usual:ident($usual_type:ty))*;
+        $($(#[$doc:meta])* $name:ident($given:ty))*
+    ) => {
         /// The fields that a replace can change.
         impl $owner {
+            $($(#[$usual_doc])*
+            #[inline]
+            pub fn $usual(mut self, $usual: $usual_type) -> Self {
+                self.fields.$usual = Some($usual);
+                self
+            })*
+
             $($(#[$doc])*
             #[inline]
             pub fn $name(mut self, $name: $given) -> Self {
-                self.fields.$name = Some($name.into());
+                self.fields.extras.get_or_insert_default().$name = Some($name.into());
                 self
             })*
 
@@ -129,117 +166,113 @@ macro_rules! fields {
 }
 
 fields! {
-    /// OrdType(40).
-    ord_type(OrdType): OrdType = ORD_TYPE;
-    /// Price(44): the limit.
-    price(Price): Price = PRICE;
-    /// TimeInForce(59).
-    time_in_force(TimeInForce): TimeInForce = TIME_IN_FORCE;
-    /// TradingSessionID(336).
-    trading_session(TradingSession): TradingSession = TRADING_SESSION_ID;
-    /// OrderCapacity(528).
-    capacity(Capacity): Capacity = ORDER_CAPACITY;
-    /// ParentFirmClOrdID(9451): the customer's order that this one works.
-    parent(ParentId): ParentId = PARENT_FIRM_CL_ORD_ID;
-    /// Account(1).
-    account(Account): Account = ACCOUNT;
-    /// Text(58). The gateway never sends ours back: on a report it gives a reason.
-    text(Text): Text = TEXT;
-    /// TransactTime(60), to the millisecond: your application's time on an order, NYSE's on a report.
-    transact_time(Timestamp): Timestamp = TRANSACT_TIME;
-    /// ExecInst(18).
-    exec_inst(ExecInst): ExecInst = EXEC_INST;
-    /// ExtendedExecInst(9416).
-    extended_exec_inst(ExtendedExecInst): ExtendedExecInst = EXTENDED_EXEC_INST;
-    /// RoutingInst(9303).
-    routing(Routing): Routing = ROUTING_INST;
-    /// MinQty(110): the fewest shares that may trade.
-    min_qty(impl Into<Qty>): Qty = MIN_QTY;
-    /// MaxFloor(111): the shares that are shown, while the rest is held in reserve.
-    max_floor(impl Into<Qty>): Qty = MAX_FLOOR;
-    /// LocateReqd(114). A short sale goes out with `false` unless it is set; only edition 1.0 has `true`.
-    locate_required(bool): bool = LOCATE_REQD;
-    /// LocateBroker(5700): who lent the shares of a short sale. Edition 2.6 only.
-    locate_broker(Mpid): Mpid = LOCATE_BROKER;
-    /// SelfTradeType(7928).
-    self_trade_prevention(SelfTradePrevention): SelfTradePrevention = SELF_TRADE_TYPE;
-    /// SubIDIndicator(20013): whether self-trade prevention compares MPIDs alone.
-    ignore_sub_id(bool): bool = SUB_ID_INDICATOR;
-    /// OffsetPrice(9403): by how much a retail price improvement order betters the quote.
-    offset(Price): Price = OFFSET_PRICE;
-    /// BillTo(9449): who pays NYSE's fees. Naming the order's own MPID leaves the field out.
-    bill_to(Mpid): Mpid = BILL_TO;
-    /// InterestType(9478): whether the order yields to others at its price.
-    yields(bool): bool = INTEREST_TYPE;
-    /// DOrderAuctionPrice(9565): a dOrder's limit in an auction.
-    auction_price(Price): Price = D_ORDER_AUCTION_PRICE;
-    /// SpecialOrdType(9202): whether a dOrder keeps away from indications of interest. Edition 2.6 only.
-    d_order_no_ioi(bool): bool = SPECIAL_ORD_TYPE;
-    /// AttributedQuote(20001).
-    attribution(Attribution): Attribution = ATTRIBUTED_QUOTE;
-    /// ProactiveIfLocked(20002).
-    if_locked(IfLocked): IfLocked = PROACTIVE_IF_LOCKED;
-    /// CancelInsteadOfReprice(20003): whether the order is cancelled where it would be repriced.
-    cancel_instead_of_reprice(bool): bool = CANCEL_INSTEAD_OF_REPRICE;
-    /// TargetStrategy(20046): the algo's strategy, as its provider names it.
-    strategy(Strategy): Strategy = TARGET_STRATEGY;
-    /// EffectiveTime(168), to the second: when the algo starts.
-    start_time(Timestamp): Timestamp = EFFECTIVE_TIME;
-    /// ExpireTime(126), to the second: when the algo ends.
-    end_time(Timestamp): Timestamp = EXPIRE_TIME;
-    /// ParticipationRate(849): the share of volume that the algo aims for.
-    participation(Percent): Percent = PARTICIPATION_RATE;
-    /// MinParticipationRate(20049): the algo's least share of volume.
-    min_participation(Percent): Percent = MIN_PARTICIPATION_RATE;
-    /// MaxParticipationRate(20050): the algo's greatest share of volume.
-    max_participation(Percent): Percent = MAX_PARTICIPATION_RATE;
-    /// Tag 20047: whether the algo's order is eligible under rule 10b-18, for buybacks.
-    rule_10b18(bool): bool = RULE_10B18;
-    /// AuctionEligible(20048): the auctions that the algo may take part in.
-    auctions(Auctions): Auctions = AUCTION_ELIGIBLE;
-    /// WouldPrice(20051): the price at which the algo would finish the order.
-    would_price(Price): Price = WOULD_PRICE;
+    usual {
+        /// OrdType(40).
+        ord_type: OrdType = ORD_TYPE;
+        /// Price(44): the limit.
+        price: Price = PRICE;
+        /// TimeInForce(59).
+        time_in_force: TimeInForce = TIME_IN_FORCE;
+        /// TradingSessionID(336).
+        trading_session: TradingSession = TRADING_SESSION_ID;
+        /// OrderCapacity(528).
+        capacity: Capacity = ORDER_CAPACITY;
+        /// ParentFirmClOrdID(9451): the customer's order that this one works.
+        parent: ParentId = PARENT_FIRM_CL_ORD_ID;
+        /// Account(1).
+        account: Account = ACCOUNT;
+    }
+    extra {
+        /// Text(58). The gateway never sends ours back: on a report it gives a reason.
+        text(Text): Text = TEXT;
+        /// TransactTime(60), to the millisecond: your application's time on an order, NYSE's on a report.
+        transact_time(Timestamp): Timestamp = TRANSACT_TIME;
+        /// ExecInst(18).
+        exec_inst(ExecInst): ExecInst = EXEC_INST;
+        /// ExtendedExecInst(9416).
+        extended_exec_inst(ExtendedExecInst): ExtendedExecInst = EXTENDED_EXEC_INST;
+        /// RoutingInst(9303).
+        routing(Routing): Routing = ROUTING_INST;
+        /// MinQty(110): the fewest shares that may trade.
+        min_qty(impl Into<Qty>): Qty = MIN_QTY;
+        /// MaxFloor(111): the shares that are shown, while the rest is held in reserve.
+        max_floor(impl Into<Qty>): Qty = MAX_FLOOR;
+        /// LocateReqd(114). A short sale goes out with `false` unless it is set; only edition 1.0 has `true`.
+        locate_required(bool): bool = LOCATE_REQD;
+        /// LocateBroker(5700): who lent the shares of a short sale. Edition 2.6 only.
+        locate_broker(Mpid): Mpid = LOCATE_BROKER;
+        /// SelfTradeType(7928).
+        self_trade_prevention(SelfTradePrevention): SelfTradePrevention = SELF_TRADE_TYPE;
+        /// SubIDIndicator(20013): whether self-trade prevention compares MPIDs alone.
+        ignore_sub_id(bool): bool = SUB_ID_INDICATOR;
+        /// OffsetPrice(9403): by how much a retail price improvement order betters the quote.
+        offset(Price): Price = OFFSET_PRICE;
+        /// BillTo(9449): who pays NYSE's fees. Naming the order's own MPID leaves the field out.
+        bill_to(Mpid): Mpid = BILL_TO;
+        /// InterestType(9478): whether the order yields to others at its price.
+        yields(bool): bool = INTEREST_TYPE;
+        /// DOrderAuctionPrice(9565): a dOrder's limit in an auction.
+        auction_price(Price): Price = D_ORDER_AUCTION_PRICE;
+        /// SpecialOrdType(9202): whether a dOrder keeps away from indications of interest. Edition 2.6 only.
+        d_order_no_ioi(bool): bool = SPECIAL_ORD_TYPE;
+        /// AttributedQuote(20001).
+        attribution(Attribution): Attribution = ATTRIBUTED_QUOTE;
+        /// ProactiveIfLocked(20002).
+        if_locked(IfLocked): IfLocked = PROACTIVE_IF_LOCKED;
+        /// CancelInsteadOfReprice(20003): whether the order is cancelled where it would be repriced.
+        cancel_instead_of_reprice(bool): bool = CANCEL_INSTEAD_OF_REPRICE;
+        /// TargetStrategy(20046): the algo's strategy, as its provider names it.
+        strategy(Strategy): Strategy = TARGET_STRATEGY;
+        /// EffectiveTime(168), to the second: when the algo starts.
+        start_time(Timestamp): Timestamp = EFFECTIVE_TIME;
+        /// ExpireTime(126), to the second: when the algo ends.
+        end_time(Timestamp): Timestamp = EXPIRE_TIME;
+        /// ParticipationRate(849): the share of volume that the algo aims for.
+        participation(Percent): Percent = PARTICIPATION_RATE;
+        /// MinParticipationRate(20049): the algo's least share of volume.
+        min_participation(Percent): Percent = MIN_PARTICIPATION_RATE;
+        /// MaxParticipationRate(20050): the algo's greatest share of volume.
+        max_participation(Percent): Percent = MAX_PARTICIPATION_RATE;
+        /// Tag 20047: whether the algo's order is eligible under rule 10b-18, for buybacks.
+        rule_10b18(bool): bool = RULE_10B18;
+        /// AuctionEligible(20048): the auctions that the algo may take part in.
+        auctions(Auctions): Auctions = AUCTION_ELIGIBLE;
+        /// WouldPrice(20051): the price at which the algo would finish the order.
+        would_price(Price): Price = WOULD_PRICE;
+    }
 }
 
 impl Fields {
-    /// Checks that the edition and the kind of session have every field and value that is set.
+    /// Appends the body of an order.
     #[inline]
-    pub(super) fn check_offered(&self, profile: Profile) -> Result<(), Refusal> {
-        profile.check(tag::DELIVER_TO_COMP_ID, self.algo)?;
-        self.check_rows(profile)
-    }
-
-    /// Appends the body of an order, after checking whom it is for.
-    #[inline]
-    pub(super) fn write(&self, venue: &PillarVenue, body: &mut Vec<u8>) -> Result<(), Refusal> {
-        if self.bill_to.is_some() && self.bill_to == self.identity.or(venue.identity).mpid {
-            return Self { bill_to: None, ..self.clone() }.write(venue, body);
+    pub(super) fn write(&self, venue: &PillarVenue, body: &mut Vec<u8>) {
+        if self.retail_billing.is_some() | self.algo.is_some() {
+            append(body, |writer| {
+                put(writer, tag::TARGET_SUB_ID, self.retail_billing);
+                put(writer, tag::DELIVER_TO_COMP_ID, self.algo);
+            });
         }
-        venue.check_identity(&self.identity)?;
-        append(body, |writer| {
-            put(writer, tag::TARGET_SUB_ID, self.retail_billing);
-            put(writer, tag::DELIVER_TO_COMP_ID, self.algo);
-        });
         venue.write_identity(&self.identity, body);
+        let says_locate = self.extras.as_ref().is_some_and(|extras| extras.locate_required.is_some());
         append(body, |writer| {
-            writer
-                .field(tag::SIDE, self.side)
-                .field(tag::SYMBOL, self.symbol)
-                .field(tag::ORDER_QTY, self.qty);
+            writer.field(tag::SIDE, self.side).field(tag::SYMBOL, self.symbol.as_ref());
+            writer.field(tag::ORDER_QTY, self.qty);
             self.write_rows(writer);
-            if self.locate_required.is_none() && self.side.is_some_and(Side::is_short) {
+            if self.side.is_some_and(Side::is_short) && !says_locate {
                 writer.field(tag::LOCATE_REQD, false);
             }
         });
-        Ok(())
+        if let Some(extras) = &self.extras {
+            extras.write(self.identity.mpid.or(venue.identity.mpid), body);
+        }
     }
 
     /// Reads a body back, less what belongs to that one request or follows from the side.
+    #[inline]
     pub(super) fn read(body: &[u8]) -> Self {
         let mut fields = Self::default();
         let (mut root, mut suffix): (&[u8], &[u8]) = (b"", b"");
-        for field in Run::new(body).fields() {
-            let (tag, value) = (field.tag(), field.value());
+        for (tag, value) in split(body) {
             match tag {
                 tag::TARGET_SUB_ID => fields.retail_billing = Wire::read(tag, value),
                 tag::DELIVER_TO_COMP_ID => fields.algo = Wire::read(tag, value),
@@ -247,24 +280,31 @@ impl Fields {
                 tag::ON_BEHALF_OF_SUB_ID => fields.identity.sub_id = Wire::read(tag, value),
                 tag::INTRODUCING_BADGE_ID => fields.identity.badge = Wire::read(tag, value),
                 tag::CAT_IMID => fields.identity.cat_imid = Wire::read(tag, value),
-                tag::SIDE => fields.side = field.parse().ok().and_then(code::Side::plain),
+                tag::SIDE => fields.side = code::Side::from_ascii(value).ok().and_then(code::Side::plain),
                 tag::SYMBOL => root = value,
                 tag::SYMBOL_SFX => suffix = value,
                 tag::ORDER_QTY => fields.qty = Wire::read(tag, value),
-                tag::TRANSACT_TIME => {}
+                tag::NO_TRADING_SESSIONS | tag::TRANSACT_TIME => {}
                 tag::LOCATE_REQD if value == b"N" => {}
-                _ => fields.read_row(tag, value),
+                _ if fields.read_row(tag, value) => {}
+                _ => _ = fields.extras.get_or_insert_default().read_row(tag, value),
             }
         }
         fields.symbol = Symbol::from_parts(root, suffix).ok();
         fields
     }
 
-    /// Takes every field that `newer` sets.
+    /// Takes every field that `newer` sets, but for the symbol and the algo provider.
+    #[inline]
     pub(super) fn take(&mut self, newer: &Self) {
         self.take_rows(newer);
+        if let Some(extras) = &newer.extras {
+            self.extras.get_or_insert_default().take_rows(extras);
+        }
+        if !newer.identity.is_empty() {
+            self.identity = newer.identity.or(self.identity);
+        }
         self.retail_billing = newer.retail_billing.or(self.retail_billing);
-        self.identity = newer.identity.or(self.identity);
         self.side = newer.side.or(self.side);
         self.qty = newer.qty.or(self.qty);
     }
@@ -273,5 +313,15 @@ impl Fields {
     pub(super) fn terms(&self) -> Terms {
         let (side, symbol, price) = (self.side, self.symbol, self.price);
         Terms { side, symbol, qty: self.qty.unwrap_or_default(), price, good_till_canceled: false }
+    }
+}
+
+impl Extras {
+    #[inline(never)]
+    fn write(&self, mpid: Option<Mpid>, body: &mut Vec<u8>) {
+        if self.bill_to.is_some() && self.bill_to == mpid {
+            return Self { bill_to: None, ..self.clone() }.write(mpid, body);
+        }
+        append(body, |writer| self.write_rows(writer));
     }
 }

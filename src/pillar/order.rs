@@ -179,8 +179,8 @@ impl Ask<PillarVenue> for Order {
         body: &mut Vec<u8>,
     ) -> Result<Draft, Refusal> {
         venue.profile.check_sends()?;
-        rules::check_order(&self.fields, venue.profile, 1)?;
-        self.fields.write(venue, body)?;
+        rules::check_order(&self.fields, venue, 1)?;
+        self.fields.write(venue, body);
         Ok(Draft { kind: RequestKind::Order, id: self.fields.id, terms: self.fields.terms() })
     }
 }

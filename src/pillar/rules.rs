@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::sync::LazyLock;
 
-use floorlink_types::{Price, Qty, SubId};
+use floorlink_types::{Account, Price, Qty, Strategy, SubId, Text};
 use pillar_fix::{Layout, Tag, tag};
 
-use super::fields::Fields;
+use super::fields::{Extras, Fields};
 use super::profile::Profile;
-use super::{ExtendedExecInst, OrdType, Routing, SelfTradePrevention, TimeInForce};
+use super::{ExtendedExecInst, OrdType, PillarVenue, Routing, SelfTradePrevention, TimeInForce};
 use crate::RefusalCode::{BadIncrement, BadText, Conflict, OutOfRange, TooLong};
 use crate::{Refusal, RefusalCode};
 
@@ -25,6 +25,15 @@ const MOST_IN_PART: u32 = 99_999;
 const SUB_ID_LENGTH: usize = 4;
 /// All that the sixteen characters of a price hold.
 const ANY_PRICE: PriceRange = PriceRange::micros(0, 999_999_999_999_999);
+
+/// The characters that text which the firm defines may not hold, as a table for speed.
+const BARRED: [bool; 256] = {
+    let (mut table, mut rest) = ([false; 256], b",;|@<>&'\"".as_slice());
+    while let [byte, others @ ..] = rest {
+        (table[*byte as usize], rest) = (true, others);
+    }
+    table
+};
 
 /// A field as the specification names it: `Price(44)`.
 fn name(tag: Tag) -> &'static str {
@@ -106,8 +115,7 @@ pub(super) fn check_text(tag: Tag, text: Option<&[u8]>) -> Result<(), Refusal> {
         refuse(BadText, tag, String::from_utf8_lossy(text), rule)
     }
     let text = text.unwrap_or_default();
-    let is_barred = |byte: &u8| matches!(byte, b',' | b';' | b'|' | b'@' | b'<' | b'>' | b'&' | b'\'' | b'"');
-    text.iter().position(is_barred).map_or(Ok(()), |at| Err(barred(tag, text, at)))
+    text.iter().position(|&byte| BARRED[usize::from(byte)]).map_or(Ok(()), |at| Err(barred(tag, text, at)))
 }
 
 #[inline]
@@ -121,50 +129,60 @@ pub(super) fn check_length(tag: Tag, text: Option<&[u8]>, limit: usize) -> Resul
     }
 }
 
+#[inline]
 pub(super) fn check_sub_id(sub_id: Option<SubId>) -> Result<(), Refusal> {
     check_length(tag::ON_BEHALF_OF_SUB_ID, sub_id.as_ref().map(SubId::as_bytes), SUB_ID_LENGTH)
 }
 
 /// Checks the fields of an order, or of a replace, which may be for no shares.
 #[inline]
-pub(super) fn check_order(order: &Fields, profile: Profile, least_qty: u32) -> Result<(), Refusal> {
+pub(super) fn check_order(order: &Fields, venue: &PillarVenue, least_qty: u32) -> Result<(), Refusal> {
+    let (profile, limits) = (venue.profile, venue.profile.limits());
+    venue.check_identity(&order.identity)?;
+    profile.check(tag::DELIVER_TO_COMP_ID, order.algo)?;
     order.check_offered(profile)?;
-    check_sizes(order, profile, least_qty)?;
-    check_prices(order, profile)?;
-    check_texts(order, profile)?;
-    check_pairings(order)
-}
 
-#[inline]
-fn check_sizes(order: &Fields, profile: Profile, least_qty: u32) -> Result<(), Refusal> {
-    let most = match (order.extended_exec_inst, order.time_in_force) {
+    let most = match (order.extras.as_ref().and_then(|extras| extras.extended_exec_inst), order.time_in_force)
+    {
         (Some(ExtendedExecInst::IssuerDirectOffering), _) => MOST_IN_OFFERING,
         (_, Some(TimeInForce::OnOpen | TimeInForce::OnClose)) => MOST_IN_AUCTION,
         _ => MOST_IN_ORDER,
     };
     check_qty(tag::ORDER_QTY, order.qty, least_qty, most)?;
-    check_qty(tag::MAX_FLOOR, order.max_floor, 1, MOST_IN_PART)?;
-    check_qty(tag::MIN_QTY, order.min_qty, profile.limits().least_min_qty, MOST_IN_PART)?;
-    match (order.min_qty, order.qty) {
-        (Some(min_qty), Some(qty)) if min_qty > qty => {
-            Err(refuse(Conflict, tag::MIN_QTY, min_qty, format!("is above the order's quantity, {qty}")))
-        }
-        _ => Ok(()),
-    }
-}
 
-#[inline]
-fn check_prices(order: &Fields, profile: Profile) -> Result<(), Refusal> {
     match (order.ord_type == Some(OrdType::Market), order.price) {
         (true, Some(price)) => return Err(refuse(Conflict, tag::PRICE, price, "is not for a market order")),
         (false, None) => return Err(missing(tag::PRICE, "is needed on all but a market order")),
-        _ => {}
+        _ => limits.price.check(tag::PRICE, order.price)?,
     }
-    profile.limits().price.check(tag::PRICE, order.price)?;
-    profile.limits().auction_price.check(tag::D_ORDER_AUCTION_PRICE, order.auction_price)?;
-    ANY_PRICE.check(tag::WOULD_PRICE, order.would_price)?;
-    let Some(offset) = order.offset.filter(|&offset| offset != Price::ZERO) else { return Ok(()) };
-    if order.extended_exec_inst != Some(ExtendedExecInst::RetailProvider) {
+
+    let Some(parent) = &order.parent else {
+        return Err(missing(tag::PARENT_FIRM_CL_ORD_ID, "is needed: name the parent order that this works"));
+    };
+    check_text(tag::PARENT_FIRM_CL_ORD_ID, limits.restricts_parent.then(|| parent.as_bytes()))?;
+    check_text(tag::ACCOUNT, order.account.as_ref().map(Account::as_bytes))?;
+    order.extras.as_ref().map_or(Ok(()), |extras| check_extras(extras, order, profile))
+}
+
+#[inline(never)]
+fn check_extras(extras: &Extras, order: &Fields, profile: Profile) -> Result<(), Refusal> {
+    let limits = profile.limits();
+    extras.check_offered(profile)?;
+    check_qty(tag::MAX_FLOOR, extras.max_floor, 1, MOST_IN_PART)?;
+    check_qty(tag::MIN_QTY, extras.min_qty, limits.least_min_qty, MOST_IN_PART)?;
+    limits.auction_price.check(tag::D_ORDER_AUCTION_PRICE, extras.auction_price)?;
+    ANY_PRICE.check(tag::WOULD_PRICE, extras.would_price)?;
+    check_text(tag::TARGET_STRATEGY, extras.strategy.as_ref().map(Strategy::as_bytes))?;
+    let text = extras.text.as_ref().map(Text::as_bytes);
+    check_length(tag::TEXT, text, limits.text)?;
+    check_text(tag::TEXT, text)?;
+    check_offset(extras)?;
+    check_pairings(extras, order)
+}
+
+fn check_offset(extras: &Extras) -> Result<(), Refusal> {
+    let Some(offset) = extras.offset.filter(|&offset| offset != Price::ZERO) else { return Ok(()) };
+    if extras.extended_exec_inst != Some(ExtendedExecInst::RetailProvider) {
         let rule = "must be zero on all but a retail price improvement order";
         return Err(refuse(Conflict, tag::OFFSET_PRICE, offset, rule));
     }
@@ -174,29 +192,19 @@ fn check_prices(order: &Fields, profile: Profile) -> Result<(), Refusal> {
     Ok(())
 }
 
-#[inline]
-fn check_texts(order: &Fields, profile: Profile) -> Result<(), Refusal> {
-    let Some(parent) = &order.parent else {
-        return Err(missing(tag::PARENT_FIRM_CL_ORD_ID, "is needed: name the parent order that this works"));
-    };
-    check_text(tag::PARENT_FIRM_CL_ORD_ID, profile.limits().restricts_parent.then(|| parent.as_bytes()))?;
-    check_text(tag::ACCOUNT, order.account.as_ref().map(|account| account.as_bytes()))?;
-    check_text(tag::TARGET_STRATEGY, order.strategy.as_ref().map(|strategy| strategy.as_bytes()))?;
-    let text = order.text.as_ref().map(|text| text.as_bytes());
-    check_length(tag::TEXT, text, profile.limits().text)?;
-    check_text(tag::TEXT, text)
-}
-
-#[inline]
-fn check_pairings(order: &Fields) -> Result<(), Refusal> {
+fn check_pairings(extras: &Extras, order: &Fields) -> Result<(), Refusal> {
     use {ExtendedExecInst::*, SelfTradePrevention::*};
     if let (Some(LimitDOrder | MidpointDOrder), Some(prevention @ (CancelBoth | CancelDecrement))) =
-        (order.extended_exec_inst, order.self_trade_prevention)
+        (extras.extended_exec_inst, extras.self_trade_prevention)
     {
         return Err(refuse(Conflict, tag::SELF_TRADE_TYPE, prevention, "is not for a dOrder"));
     }
-    match order.routing {
-        Some(Routing::MinimumFill) if order.min_qty.unwrap_or_default() == Qty::ZERO => {
+    let (min_qty, qty) = (extras.min_qty.unwrap_or_default(), order.qty.unwrap_or_default());
+    if min_qty > qty {
+        return Err(refuse(Conflict, tag::MIN_QTY, min_qty, format!("is above the order's quantity, {qty}")));
+    }
+    match extras.routing {
+        Some(Routing::MinimumFill) if min_qty == Qty::ZERO => {
             Err(missing(tag::MIN_QTY, "is needed, and above zero, on a minimum fill order"))
         }
         Some(Routing::Algo) if order.algo.is_none() => {

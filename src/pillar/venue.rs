@@ -18,7 +18,7 @@ use pillar_fix::{Encoder, Run, Writer, tag};
 use super::Settings;
 use super::profile::Profile;
 use super::rules::{check_sub_id, check_text};
-use super::wire::append;
+use super::wire::{append, split};
 use crate::Refusal;
 use crate::venue::{Outgoing, Standing, Venue};
 
@@ -45,7 +45,7 @@ impl Identity {
     }
 
     #[inline]
-    fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.mpid.is_none() & self.sub_id.is_none() & self.badge.is_none() & self.cat_imid.is_none()
     }
 
@@ -147,20 +147,23 @@ fn write_digits(text: &mut [u8], mut number: u64) {
 }
 
 /// Writes what a cancel must repeat of its order.
+#[inline(always)]
 fn write_cancel(writer: &mut Writer<'_>, order: &Standing<'_>, session: &Identity) {
     if order.body.is_empty() {
         writer.field(tag::ON_BEHALF_OF_COMP_ID, session.mpid).field(tag::ON_BEHALF_OF_SUB_ID, session.sub_id);
         writer.field(tag::SIDE, order.state.side).field(tag::SYMBOL, order.state.symbol);
     }
-    for field in Run::new(order.body).fields().take_while(|field| field.tag() != tag::ORDER_QTY) {
-        if let tag::ON_BEHALF_OF_COMP_ID
-        | tag::ON_BEHALF_OF_SUB_ID
-        | tag::DELIVER_TO_COMP_ID
-        | tag::SIDE
-        | tag::SYMBOL
-        | tag::SYMBOL_SFX = field.tag()
-        {
-            writer.field(field.tag(), field.value());
-        }
+    for (found, value) in split(order.body) {
+        // Each arm names its tag again, as a constant one is rendered at compile time.
+        match found {
+            tag::DELIVER_TO_COMP_ID => writer.field(tag::DELIVER_TO_COMP_ID, value),
+            tag::ON_BEHALF_OF_COMP_ID => writer.field(tag::ON_BEHALF_OF_COMP_ID, value),
+            tag::ON_BEHALF_OF_SUB_ID => writer.field(tag::ON_BEHALF_OF_SUB_ID, value),
+            tag::SIDE => writer.field(tag::SIDE, value),
+            tag::SYMBOL => writer.field(tag::SYMBOL, value),
+            tag::SYMBOL_SFX => writer.field(tag::SYMBOL_SFX, value),
+            tag::ORDER_QTY => break,
+            _ => continue,
+        };
     }
 }

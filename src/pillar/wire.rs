@@ -6,7 +6,7 @@ use floorlink_types::{
     Account, Badge, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Price, Qty, Strategy, SubId,
     Text, Timestamp,
 };
-use pillar_fix::{Decode, Run, Tag, Writer, tag};
+use pillar_fix::{Decode, Run, SOH, Tag, Writer, tag};
 
 /// A value of a field.
 pub(super) trait Wire: Copy + fmt::Display {
@@ -93,4 +93,19 @@ pub(super) fn put(writer: &mut Writer<'_>, tag: Tag, value: Option<impl Wire>) {
     if let Some(value) = value {
         value.write(tag, writer);
     }
+}
+
+/// The fields of a body. We wrote it, so it needs none of the care that a peer's bytes do.
+#[inline(always)]
+pub(super) fn split(mut body: &[u8]) -> impl Iterator<Item = (Tag, &[u8])> {
+    std::iter::from_fn(move || {
+        let mut number = 0_u32;
+        while let [digit @ b'0'..=b'9', rest @ ..] = body {
+            (number, body) = (number.wrapping_mul(10).wrapping_add(u32::from(digit - b'0')), rest);
+        }
+        let end = body.iter().position(|&byte| byte == SOH)?;
+        let value = body.get(1..end)?;
+        body = &body[end + 1..];
+        Some((Tag::new(number), value))
+    })
 }
