@@ -41,6 +41,19 @@ impl Alphabet {
         }
     }
 
+    /// Whether it allows each of a word's eight bytes.
+    #[inline(always)]
+    fn allows_all(self, word: u64) -> bool {
+        let each = |byte: u8| u64::from_le_bytes([byte; 8]);
+        match self {
+            // A byte below the space borrows, and one above `~` has or gains its top bit.
+            Self::Printable => {
+                (word.wrapping_sub(each(b' ')) | word.wrapping_add(each(1)) | word) & each(0x80) == 0
+            }
+            _ => word.to_le_bytes().iter().fold(true, |allowed, &byte| allowed & self.allows(byte)),
+        }
+    }
+
     fn in_words(self) -> &'static str {
         match self {
             Self::Printable => "printable ASCII",
@@ -50,6 +63,29 @@ impl Alphabet {
             Self::SymbolRoot | Self::SymbolSuffix => "capital letters, digits and punctuation",
         }
     }
+}
+
+/// The bytes from `at` on of a text that is not empty: first padded with zeros, and then with others of its bytes.
+#[inline(always)]
+fn word_at(text: &[u8], at: usize) -> (u64, u64) {
+    let length = text.len();
+    if let Some(last) = length.checked_sub(8) {
+        let from = at.min(last);
+        let full = u64::from_le_bytes(*text[from..].first_chunk().expect("eight bytes are left"));
+        return (full.unbounded_shr(8 * (at - from) as u32), full);
+    }
+    let (word, full) = match (text.first_chunk(), text.last_chunk()) {
+        (Some(&first), Some(&last)) => {
+            let [first, last] = [first, last].map(|half| u64::from(u32::from_le_bytes(half)));
+            (first | last << (8 * (length - 4)), first | last << 32)
+        }
+        _ => {
+            let [a, b, c] = [text[0], text[length / 2], text[length - 1]];
+            let full = u64::from_le_bytes([a, b, c, c, c, c, c, c]);
+            (full & ((1 << (8 * length)) - 1), full)
+        }
+    };
+    (if at == 0 { word } else { 0 }, full)
 }
 
 /// Up to `N` ASCII characters, padded with zeros so that equality and order are those of the array.
@@ -62,13 +98,20 @@ pub(crate) struct Inline<const N: usize> {
 impl<const N: usize> Inline<N> {
     pub(crate) const EMPTY: Self = Self { bytes: [0; N], length: 0 };
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(text: &[u8], alphabet: Alphabet) -> Result<Self, Problem> {
-        // No early exit, so that the check compiles to vector instructions.
-        if (1..=N).contains(&text.len()) && text.iter().fold(true, |ok, &byte| ok & alphabet.allows(byte)) {
-            let mut bytes = [0; N];
-            bytes[..text.len()].copy_from_slice(text);
-            return Ok(Self { bytes, length: text.len() as u8 });
+        if (1..=N).contains(&text.len()) {
+            let (mut bytes, mut allowed) = ([0; N], true);
+            // The number of steps depends on `N` alone, so the text goes through registers with no loop or call.
+            for at in (0..N).step_by(8) {
+                let (word, full) = word_at(text, at);
+                allowed &= alphabet.allows_all(full);
+                let length = (N - at).min(8);
+                bytes[at..at + length].copy_from_slice(&word.to_le_bytes()[..length]);
+            }
+            if allowed {
+                return Ok(Self { bytes, length: text.len() as u8 });
+            }
         }
         Err(Self::diagnose(text, alphabet))
     }
@@ -90,5 +133,36 @@ impl<const N: usize> Inline<N> {
     #[inline]
     pub(crate) fn as_str(&self) -> &str {
         std::str::from_utf8(self.as_bytes()).expect("every alphabet is ASCII")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check<const N: usize>(alphabet: Alphabet, good: &[u8]) {
+        for length in 1..=N {
+            let mut text: Vec<u8> = good.iter().copied().cycle().take(length).collect();
+            for at in 0..length {
+                let before = text[at];
+                for byte in 0..=u8::MAX {
+                    text[at] = byte;
+                    let expected = alphabet.allows(byte).then(|| [&text[..], &[0; N][length..]].concat());
+                    assert_eq!(
+                        Inline::<N>::new(&text, alphabet).ok().map(|read| read.bytes.to_vec()),
+                        expected
+                    );
+                }
+                text[at] = before;
+            }
+        }
+    }
+
+    #[test]
+    fn every_byte_is_judged_and_kept_at_every_place_of_every_length() {
+        check::<4>(Alphabet::Digits, b"0189");
+        check::<10>(Alphabet::SymbolSuffix, b"PRA.~!1");
+        check::<20>(Alphabet::Printable, b" ~Aa0/z");
+        check::<32>(Alphabet::Printable, b"~ !}5");
     }
 }
