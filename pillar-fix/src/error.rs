@@ -1,6 +1,7 @@
 use floorlink_types::ValueError;
 
-use crate::{MAX_FRAME, Tag};
+use crate::secret::UNREADABLE;
+use crate::{MAX_FRAME, SOH, Tag};
 
 /// Why bytes are not a message. It never holds any of them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -65,12 +66,13 @@ impl FieldError {
         }
     }
 
+    /// It repeats no password, nor any field that a data field with a wrong length has swallowed.
     #[cold]
-    pub(crate) fn invalid(tag: Tag, error: ValueError) -> Self {
-        let error = if tag.is_secret() {
-            ValueError::new("password", b"*", crate::secret::UNREADABLE)
-        } else {
-            error
+    pub(crate) fn invalid(tag: Tag, value: &[u8], error: ValueError) -> Self {
+        let error = match value {
+            _ if tag.is_secret() => ValueError::new("password", b"*", UNREADABLE),
+            _ if value.contains(&SOH) => ValueError::new("data", b"*", UNREADABLE),
+            _ => error,
         };
         Self::Invalid { tag, error }
     }

@@ -37,6 +37,8 @@ mod error;
 mod layout;
 pub mod message;
 mod read;
+#[cfg(test)]
+mod round_trip;
 mod secret;
 mod table;
 mod unchecked;

@@ -104,6 +104,9 @@ macro_rules! messages {
 
         /// Every layout.
         pub(crate) const LAYOUTS: &[&Layout] = &[$($name::LAYOUT),*];
+
+        #[cfg(test)]
+        $crate::round_trip::test_each! { $($name { $($($required)*)?; $($($optional)*)? })* }
     };
 }
 

@@ -66,6 +66,16 @@ fn gather(digits: u64) -> u32 {
     ((fours & 0x0000_ffff_0000_ffff).wrapping_mul(10_000 << 32 | 1) >> 32) as u32
 }
 
+/// The number in a word that is `start`, three digits and SOH.
+#[inline(always)]
+pub(super) fn three_digits_after(word: u64, start: [u8; 4]) -> Option<u16> {
+    const DIGITS: u64 = 0x00ff_ffff << 32;
+    let digits =
+        word ^ (u64::from(u32::from_le_bytes(start)) | u64::from_le_bytes(*b"\x00\x00\x00\x00000\x01"));
+    let [.., hundreds, tens, ones, _] = digits.to_le_bytes().map(u16::from);
+    (strays(digits) | digits & !DIGITS == 0).then(|| hundreds * 100 + tens * 10 + ones)
+}
+
 /// Reads `YYYYMMDD-HH:MM:SS`, perhaps with a point and one to nine digits after it.
 #[inline]
 pub(super) fn timestamp(value: &[u8]) -> Option<Timestamp> {

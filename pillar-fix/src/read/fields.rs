@@ -43,7 +43,7 @@ impl<'a> Field<'a> {
     /// Its value as a `T`.
     #[inline]
     pub fn parse<T: Decode<'a>>(&self) -> Result<T, FieldError> {
-        T::decode(self.value).map_err(|error| FieldError::invalid(self.tag, error))
+        T::decode(self.value).map_err(|error| FieldError::invalid(self.tag, self.value, error))
     }
 }
 
@@ -106,7 +106,8 @@ impl<'a> Iterator for Fields<'a> {
         let field = Field { tag, bytes: &self.rest[..self.rest.len() - after.len() + length], value };
         self.rest = after.get(length + 1..).unwrap_or_default();
         if let Some(data) = tag.data_field() {
-            let length = str::from_utf8(value).ok().and_then(|digits| digits.parse().ok());
+            let digits = str::from_utf8(value).ok().filter(|digits| !digits.starts_with('+'));
+            let length = digits.and_then(|digits| digits.parse().ok());
             self.data = length.map(|length| (data, length));
         }
         Some(field)

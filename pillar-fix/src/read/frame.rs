@@ -1,6 +1,7 @@
 //! Finds where a message starts and ends.
 
-use super::Message;
+use super::digits::three_digits_after;
+use super::{Message, word_at};
 use crate::{Garble, MAX_FRAME, SOH};
 
 const START: &[u8] = b"8=FIX";
@@ -58,34 +59,23 @@ pub(super) fn cut(buffer: &[u8]) -> Result<(&[u8], usize, u16), Garble> {
         None => head(buffer)?,
     };
     let frame = buffer.get(..body + body_length + TRAILER).ok_or(Garble::Truncated)?;
-    let Some(&[SOH, b'1', b'0', b'=', a @ b'0'..=b'9', b @ b'0'..=b'9', c @ b'0'..=b'9', SOH]) =
-        frame.last_chunk()
-    else {
+    let trailer = word_at(frame, frame.len() - 8);
+    let Some(stated) = trailer.and_then(|word| three_digits_after(word, *b"\x0110=")) else {
         return Err(Garble::Trailer { body_length });
     };
-    if !matches!(frame[body..], [b'3', b'5', b'=', first, ..] if first != SOH) {
+    if !matches!(frame[body..].first_chunk::<4>(), Some([start @ .., first]) if start == b"35=" && *first != SOH)
+    {
         return Err(Garble::MsgType);
     }
-    Ok((frame, body, three_digits([a, b, c])))
-}
-
-#[inline(always)]
-fn three_digits(digits: [u8; 3]) -> u16 {
-    digits.iter().fold(0, |sum, digit| sum * 10 + u16::from(digit - b'0'))
+    Ok((frame, body, stated))
 }
 
 /// As [`head`], for FIX 4.2 with a BodyLength of three digits, which every order and report has.
 #[inline(always)]
 fn usual_head(buffer: &[u8]) -> Option<(usize, usize)> {
     let head: &[u8; 16] = buffer.first_chunk()?;
-    match *head {
-        [.., a @ b'0'..=b'9', b @ b'0'..=b'9', c @ b'0'..=b'9', SOH]
-            if head.starts_with(b"8=FIX.4.2\x019=") =>
-        {
-            Some((head.len(), three_digits([a, b, c]).into()))
-        }
-        _ => None,
-    }
+    let length = three_digits_after(word_at(head, 8)?, *b"2\x019=")?;
+    head.starts_with(b"8=FIX.4.").then_some((head.len(), length.into()))
 }
 
 /// Where the body starts, and its length. Each byte is judged by those before it alone, which is

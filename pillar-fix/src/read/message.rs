@@ -49,13 +49,13 @@ impl<'a> Message<'a> {
     /// The value of BeginString(8): `FIX` and any version.
     #[inline]
     pub fn begin_string(&self) -> &'a [u8] {
-        up_to_soh(&self.bytes["8=".len()..])
+        self.bytes["8=".len()..].split(|&byte| byte == SOH).next().unwrap_or_default()
     }
 
     /// The value of MsgType(35). Of an unknown type, the first seven bytes are kept.
     #[inline]
     pub fn msg_type(&self) -> MsgType {
-        let value = up_to_soh(&self.bytes[self.body + "35=".len()..]);
+        let value = self.raw(tag::MSG_TYPE).unwrap_or_default();
         MsgType::from_ascii(value).unwrap_or_else(|_| MsgType::Unknown(Unknown::start_of(value)))
     }
 
@@ -124,11 +124,6 @@ impl<'a> Message<'a> {
 #[inline(never)]
 fn walk(frame: &[u8], tag: Tag) -> Option<&[u8]> {
     Fields::new(frame, TRAILER).value_of(tag)
-}
-
-#[inline]
-fn up_to_soh(bytes: &[u8]) -> &[u8] {
-    bytes.split(|&byte| byte == SOH).next().unwrap_or_default()
 }
 
 /// All of the message's fields, header and trailer included.

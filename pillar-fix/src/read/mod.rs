@@ -42,7 +42,7 @@ macro_rules! typed_lookups {
             }
             match T::decode_among(tag, value, |other| self.raw(other)) {
                 Ok(value) => Ok(Some(value)),
-                Err(error) => Err($crate::FieldError::invalid(tag, error)),
+                Err(error) => Err($crate::FieldError::invalid(tag, value, error)),
             }
         }
 

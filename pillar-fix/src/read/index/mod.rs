@@ -58,22 +58,23 @@ impl Index {
 
     /// As [`fill`](Self::fill), on any processor.
     pub(crate) fn scan_portably(&mut self, frame: &[u8]) -> u8 {
-        self.scan(frame, |block, length| delimiters(block) & !(u64::MAX.unbounded_shl(length as u32)));
+        self.scan(frame, |block, length| delimiters(block) & !(u64::MAX.unbounded_shr(length as u32)));
         checksum(&frame[..frame.len() - TRAILER])
     }
 
     /// Goes through a frame from its end, so that the first of a repeated tag is the one to stay.
     ///
     /// `delimiters` gets each byte before the trailer once, as the first so many bytes of a block, and
-    /// returns a bit for each SOH among them.
+    /// returns a bit for each SOH among them. The block's last byte has the lowest bit, which every
+    /// processor finds and clears quickly.
     #[inline(always)]
     pub(crate) fn scan(&mut self, frame: &[u8], mut delimiters: impl FnMut(&[u8; BLOCK], usize) -> u64) {
         let mut end = frame.len() - 1;
         let mut step = |window: &[u8; WINDOW], start: usize, length: usize| {
             let mut marks = delimiters(window.first_chunk().expect("a window holds a block"), length);
             while marks != 0 {
-                let at = marks.ilog2() as usize;
-                marks ^= 1 << at;
+                let at = BLOCK - 1 - marks.trailing_zeros() as usize;
+                marks &= marks - 1;
                 let word = u64::from_le_bytes(*window[at..].first_chunk().expect("a window has room"));
                 self.0[slots::slot(slots::key_in(word))] =
                     Span { before: (start + at) as u16, end: end as u16 };
@@ -148,15 +149,15 @@ fn pad(short: &[u8]) -> [u8; WINDOW] {
     window
 }
 
-/// A bit for each SOH, found eight bytes at a time.
+/// A bit for each SOH, the last byte's lowest, found eight bytes at a time.
 #[inline(always)]
 fn delimiters(block: &[u8; BLOCK]) -> u64 {
     const LOW: u64 = u64::from_le_bytes([0x7f; 8]);
-    block.as_chunks::<8>().0.iter().rev().fold(0, |marks, &word| {
+    block.as_chunks::<8>().0.iter().fold(0, |marks, &word| {
         let word = u64::from_le_bytes(word) ^ u64::from_le_bytes([SOH; 8]);
         let zeros = !(((word & LOW) + LOW) | word | LOW);
         // The product gathers the top bit of every byte in its own top byte.
-        marks << 8 | zeros.wrapping_mul(0x0002_0408_1020_4081) >> 56
+        marks << 8 | (zeros >> 7).wrapping_mul(0x8040_2010_0804_0201) >> 56
     })
 }
 
