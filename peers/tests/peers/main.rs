@@ -1,0 +1,28 @@
+//! Floorlink against engines that share no code with it.
+
+mod against_fefix;
+mod quickfix_dictionary;
+
+use fastrand::Rng;
+use floorlink_types::{Price, Timestamp};
+use pillar_fix::Encoder;
+
+fn encoder() -> Encoder {
+    Encoder::new("FBOMS01".parse().unwrap(), "XNYS".parse().unwrap())
+}
+
+/// One to `longest` of the alphabet's characters.
+fn text(random: &mut Rng, alphabet: &str, longest: usize) -> String {
+    let length = random.usize(1..=longest);
+    (0..length).map(|_| char::from(alphabet.as_bytes()[random.usize(..alphabet.len())])).collect()
+}
+
+fn price(random: &mut Rng) -> Price {
+    let digits = random.u32(1..=9);
+    Price::new(random.u64(1..10_u64.pow(digits)), random.u32(..=6)).unwrap()
+}
+
+/// An instant before 2038.
+fn time(random: &mut Rng) -> Timestamp {
+    Timestamp::from_unix_nanos(random.u64(..2_100_000_000_000_000_000))
+}
