@@ -1,0 +1,175 @@
+//! Reads the rows of Agency, Badge and risk files.
+
+use super::Found;
+use super::shape::{Shape, Width, own_width};
+use super::split::split;
+use crate::badge::Fill;
+use crate::row::{Row, Span};
+use crate::value::Form;
+use crate::{Column, FileKind, Problem, UnknownRecord, clock};
+
+/// The most commas in one field that the search for a shift allows for.
+const MOST_COMMAS: usize = 4;
+/// The longest record type that the specifications have room for.
+const LONGEST_TYPE: usize = 10;
+
+#[derive(Debug)]
+pub(super) struct Delimited {
+    pub shape: Shape,
+    has_begun: bool,
+}
+
+impl Delimited {
+    pub fn new(shape: Shape) -> Self {
+        Self { shape, has_begun: false }
+    }
+
+    pub fn read(&mut self, row: &mut Row, is_ended: bool) -> Result<Found, Problem> {
+        let width = split(row, self.shape.delimiter);
+        let family = if self.shape.kind == FileKind::Risk { FileKind::Risk } else { FileKind::Badge };
+        let Some(layout) = family.layout_of(row.cell(0)).or_else(|| {
+            let span = *row.spans.first()?;
+            let layout = family.layout_of(&row.cell(0).to_ascii_uppercase())?;
+            row.text[span.start as usize..span.end as usize].make_ascii_uppercase();
+            Some(layout)
+        }) else {
+            return self.read_other(row, width, is_ended);
+        };
+        (row.layout, self.has_begun) = (layout, true);
+        if self.shape.kind == FileKind::Agency && FileKind::Agency.layout_of(row.cell(0)).is_none() {
+            self.shape.kind = FileKind::Badge;
+        }
+        self.fit(row, width, is_ended)?;
+        if memchr::memchr(b'+', row.text.as_bytes()).is_some() {
+            row.check_for_rounding()?;
+        }
+        // At exactly NYSE's padding, no comma has been added. Any other width proves nothing.
+        let is_proven = self.shape.extra == 0 && self.shape.kind.padding() == Some(width);
+        if !is_proven && let Some(field) = shifted_after(row) {
+            return Err(Problem::Shifted { field });
+        }
+        row.check().map(|()| Found::Record).map_err(|problem| match problem {
+            Problem::Blank { .. } if !is_ended && width < own_width(layout) => cut(),
+            _ => problem,
+        })
+    }
+
+    /// Checks the row's width, and leaves it with its type's fields and then its extra ones.
+    fn fit(&self, row: &mut Row, width: usize, is_ended: bool) -> Result<(), Problem> {
+        let (own, extra) = (own_width(row.layout), self.shape.extra);
+        let base = match self.shape.width {
+            Width::Padded(padding) => padding,
+            Width::ByType => own,
+            Width::Ragged => own.max(self.shape.kind.padding().unwrap_or(0)),
+        };
+        let too_wide =
+            |row: &Row, found, expected| Problem::TooWide { found, expected, suspects: suspects(row) };
+        let is_overfull = row.spans.len() > base + extra;
+        if is_overfull || (width > base + extra && self.shape.kind != FileKind::Risk) {
+            return Err(too_wide(row, width, base + extra));
+        }
+        if self.shape.width != Width::Ragged && width < base + extra {
+            if !is_ended {
+                return Err(cut());
+            }
+            if width < row.layout.columns.len() {
+                return Err(Problem::TooNarrow { found: width, expected: base + extra });
+            }
+        }
+        let extras = if row.spans.len() > base { row.spans.split_off(base) } else { Vec::new() };
+        if row.layout.is(Fill::layout()) && has_gap(row) {
+            row.spans.remove(Fill::GAP);
+        }
+        let columns = row.layout.columns.len();
+        if let Some(last) = row.spans.iter().skip(columns).rposition(|span| !span.is_blank()) {
+            return Err(too_wide(row, columns + last + 1, columns));
+        }
+        row.spans.truncate(columns);
+        if !extras.is_empty() {
+            row.spans.resize(columns, Span::default());
+            row.spans.extend(extras);
+        }
+        Ok(())
+    }
+
+    /// Reads a line that starts with no type of this file.
+    #[cold]
+    fn read_other(&mut self, row: &mut Row, width: usize, is_ended: bool) -> Result<Found, Problem> {
+        let cells = || (0..row.spans.len()).map(|index| row.cell(index)).filter(|cell| !cell.is_empty());
+        // DOS ends a file with Ctrl-Z.
+        if cells().all(|cell| cell == "\x1a") {
+            return Ok(Found::Nothing);
+        }
+        let (code, kind) = (row.cell(0), self.shape.kind);
+        if [FileKind::Badge, FileKind::Risk].iter().any(|other| other.layout_of(code).is_some()) {
+            return Err(Problem::Misplaced { record_type: code.to_owned(), kind });
+        }
+        let is_number = |cell: &str| cell.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.'));
+        let is_type = (1..=LONGEST_TYPE).contains(&code.len())
+            && code.starts_with(|first: char| first.is_ascii_uppercase())
+            && code.bytes().all(|byte| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_'));
+        let is_like_a_record = match kind {
+            FileKind::Risk => row.filled(1).is_some_and(is_number) && row.spans.len() > 3,
+            _ => clock::time(row.cell(1).as_bytes()).is_some(),
+        };
+        let is_header = cells().count() > 3 && !cells().any(is_number);
+        let padding = if let Width::Padded(padding) = self.shape.width { padding } else { 0 };
+        if self.has_begun && !is_ended && width < padding.max(2) && is_type {
+            return Err(cut());
+        }
+        if is_type
+            && (is_like_a_record || (self.has_begun && width == padding && !is_header && code != "TOTAL"))
+        {
+            (row.layout, self.has_begun) = (UnknownRecord::layout(), true);
+            return Ok(Found::Record);
+        }
+        let is_numbering = cells().zip(1..).all(|(cell, number)| cell.parse() == Ok(number));
+        let is_title = !self.has_begun && (cells().count() <= 3 || is_numbering);
+        if is_title || (is_header && (!self.has_begun || names_the_type(code))) {
+            return Ok(Found::Title);
+        }
+        Err(Problem::NotARecord { text: Problem::excerpt(&cells().collect::<Vec<_>>().join(",")) })
+    }
+}
+
+fn cut() -> Problem {
+    Problem::Cut { evidence: "its last row stops part way" }
+}
+
+/// Whether this is the first cell of a header row, which comes again where files were joined.
+fn names_the_type(cell: &str) -> bool {
+    let cell = cell.to_ascii_lowercase();
+    ["record", "event", "type"].iter().any(|word| cell.contains(word))
+}
+
+/// After the gap come a flag of one letter and an id of four.
+fn has_gap(row: &Row) -> bool {
+    row.spans.get(Fill::GAP).is_some_and(|span| span.is_blank())
+        && (row.cell(Fill::GAP + 1).len() <= 1 || row.filled(Fill::GAP + 2).is_some())
+}
+
+fn free_text(row: &Row) -> impl Iterator<Item = (usize, &'static Column)> + use<> {
+    row.layout.columns.iter().enumerate().filter(|(_, column)| matches!(column.form, Form::FreeText))
+}
+
+/// Names the fields that could hold the comma.
+fn suspects(row: &Row) -> String {
+    let names: Vec<_> = free_text(row).map(|(_, column)| column.name()).collect();
+    if names.is_empty() { "any field".to_owned() } else { names.join(", ") }
+}
+
+/// Finds the first free text after which the fields make no sense where they are, and all do further
+/// left. One odd field is no evidence: it may be a new code.
+fn shifted_after(row: &Row) -> Option<&'static str> {
+    let columns = row.layout.columns;
+    let fits = |index: usize, shift: usize| match (columns[index].form, row.filled(index + shift)) {
+        (_, None) => shift == 0 || !row.layout.needed.contains(&index),
+        (Form::Code(name_of), Some(code)) => name_of(code).is_some(),
+        (form, Some(cell)) => form.accepts(cell) || form.is_placeholder(cell),
+    };
+    let second_last_misfit = (0..columns.len()).rev().filter(|&index| !fits(index, 0)).nth(1)?;
+    let (_, column) = free_text(row).take_while(|&(at, _)| at < second_last_misfit).find(|&(at, _)| {
+        (1..=MOST_COMMAS).any(|shift| (at + 1..columns.len()).all(|index| fits(index, shift)))
+    })?;
+    Some(column.name())
+}

@@ -1,0 +1,163 @@
+//! Our side of the day, as plain data.
+
+use floorlink_types::{ClOrdId, CompId, ExecId, Execution, Firm, Mpid, OrderId, Timestamp, TradingDate};
+use foldhash::HashMap;
+use serde::Serialize;
+
+use crate::risk::Control;
+use crate::{Decimal, FileKind};
+
+#[derive(Debug, Clone)]
+pub(super) enum Gateway {
+    Pillar { sender_comp_id: CompId, mpid: Mpid },
+    UtpDirect { firm: Firm, branches: Vec<String> },
+}
+
+/// One order, through all its replaces.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Order {
+    /// The first id of its chain, which its executions name.
+    pub id: ClOrdId,
+    /// The ids of its replaces, cancels and allocations.
+    pub later_ids: Vec<ClOrdId>,
+    /// Each id that the exchange gave it.
+    pub exchange_ids: Vec<OrderId>,
+    /// Whether recovery left it without an answer.
+    pub is_unknown: bool,
+}
+
+impl Order {
+    /// An order that has only its first id.
+    pub fn new(id: ClOrdId) -> Self {
+        Self { id, later_ids: Vec::new(), exchange_ids: Vec::new(), is_unknown: false }
+    }
+}
+
+/// A time that our own risk gate acted.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub(super) struct OwnBreach {
+    pub time: Timestamp,
+    pub control: Option<Control>,
+    pub detail: String,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct OwnFill {
+    /// With the id that it was first reported under, and its figures as last corrected.
+    pub execution: Execution,
+    pub is_busted: bool,
+}
+
+/// What one session's journal holds of one day. Give it the events in the order that they came.
+#[derive(Debug, Clone)]
+pub struct Journal {
+    pub(super) name: String,
+    pub(super) date: TradingDate,
+    pub(super) gateway: Gateway,
+    pub(super) orders: Vec<Order>,
+    pub(super) fills: Vec<OwnFill>,
+    pub(super) limits: Vec<(Control, Decimal)>,
+    pub(super) breaches: Vec<OwnBreach>,
+    /// Each execution id, and each correction's, with its place in `fills`.
+    places: HashMap<(ClOrdId, ExecId), usize>,
+}
+
+impl Journal {
+    /// A Pillar session's day. `name` is what results call it.
+    pub fn pillar(name: &str, date: TradingDate, sender_comp_id: CompId, mpid: Mpid) -> Self {
+        Self::new(name, date, Gateway::Pillar { sender_comp_id, mpid })
+    }
+
+    /// A UTPDirect session's day. It owns the branch codes given, and those of its orders.
+    pub fn utpdirect(
+        name: &str,
+        date: TradingDate,
+        firm: Firm,
+        branches: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        Self::new(
+            name,
+            date,
+            Gateway::UtpDirect { firm, branches: branches.into_iter().map(Into::into).collect() },
+        )
+    }
+
+    fn new(name: &str, date: TradingDate, gateway: Gateway) -> Self {
+        let (orders, fills, limits, breaches, places) = Default::default();
+        Self { name: name.to_owned(), date, gateway, orders, fills, limits, breaches, places }
+    }
+
+    /// Adds an order.
+    pub fn order(&mut self, order: Order) {
+        self.orders.push(order);
+    }
+
+    /// Adds a fill, unless it is of another day or has been added. An allocation is not a fill.
+    pub fn fill(&mut self, execution: Execution) {
+        if execution.date == self.date {
+            self.places.entry((execution.order, execution.id)).or_insert_with(|| {
+                self.fills.push(OwnFill { execution, is_busted: false });
+                self.fills.len() - 1
+            });
+        }
+    }
+
+    /// Takes back a fill, named by its own id or a correction's. It is false if this day has no such fill.
+    pub fn bust(&mut self, order: ClOrdId, fill: ExecId) -> bool {
+        self.places.get(&(order, fill)).map(|&place| self.fills[place].is_busted = true).is_some()
+    }
+
+    /// Gives a fill the quantity and the price of `corrected`, which may have a new id. It is false if
+    /// this day has no such fill.
+    pub fn correct(&mut self, fill: ExecId, corrected: Execution) -> bool {
+        let Some(&place) = self.places.get(&(corrected.order, fill)) else { return false };
+        let before = &mut self.fills[place];
+        let is_new_deal = corrected.deal.zip(before.execution.deal).is_some_and(|(new, old)| new != old);
+        // A Badge file has no record of a correction: it shows a new deal as a bust and a fill.
+        if is_new_deal && matches!(self.gateway, Gateway::Pillar { .. }) {
+            before.is_busted = true;
+            self.places.insert((corrected.order, corrected.id), self.fills.len());
+            self.fills.push(OwnFill { execution: corrected, is_busted: false });
+        } else {
+            (before.execution.qty, before.execution.price) = (corrected.qty, corrected.price);
+            self.places.insert((corrected.order, corrected.id), place);
+        }
+        true
+    }
+
+    /// Sets one of our limits, under NYSE's name for it.
+    pub fn limit(&mut self, control: Control, limit: Decimal) {
+        self.limits.retain(|(other, _)| *other != control);
+        self.limits.push((control, limit));
+    }
+
+    /// Adds a time that our risk gate acted. `control` is NYSE's name for the limit, if it has one.
+    pub fn breach(&mut self, time: Timestamp, control: Option<Control>, detail: &str) {
+        self.breaches.push(OwnBreach { time, control, detail: detail.to_owned() });
+    }
+
+    /// The kind of file that has this session's fills.
+    pub fn file_kind(&self) -> FileKind {
+        match self.gateway {
+            Gateway::Pillar { .. } => FileKind::Badge,
+            Gateway::UtpDirect { .. } => FileKind::MergedOrderLog,
+        }
+    }
+
+    /// The MPID or the mnemonic.
+    pub(super) fn firm(&self) -> &str {
+        match &self.gateway {
+            Gateway::Pillar { mpid, .. } => mpid.as_str(),
+            Gateway::UtpDirect { firm, .. } => firm.as_str(),
+        }
+    }
+
+    /// How a file tells this session's records from others'.
+    pub(super) fn identity(&self) -> String {
+        match &self.gateway {
+            Gateway::Pillar { sender_comp_id, mpid } => format!("session {sender_comp_id} of {mpid}"),
+            Gateway::UtpDirect { firm, .. } => format!("firm {firm}"),
+        }
+    }
+}
