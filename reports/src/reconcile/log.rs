@@ -182,11 +182,14 @@ impl<'a> Log<'a> {
     }
 }
 
+/// A ledger and its order, the reference of a fill, and perhaps its deal.
+type Reference = ((u32, OrderAt), [u8; 5], Option<[u8; 6]>);
+
 /// The entries that corrections may be about.
 #[derive(Default)]
 struct Originals {
     amended: HashSet<(u32, OrderAt)>,
-    by_reference: HashMap<((u32, OrderAt), [u8; 5], Option<[u8; 6]>), usize>,
+    by_reference: HashMap<Reference, usize>,
 }
 
 impl Originals {
@@ -220,10 +223,13 @@ impl<'a> Enter<'a> for Log<'a> {
     ) {
         macro_rules! read {
             ($it:ident) => {
-                (($it.firm(), $it.client_order_id(), $it.turnaround()), None)
+                read!($it, None)
             };
             (order $it:ident) => {
-                (read!($it).0, Some(($it.side(), $it.date(), $it.status())))
+                read!($it, Some(($it.side(), $it.date(), $it.status())))
+            };
+            ($it:ident, $terms:expr) => {
+                (($it.firm(), $it.client_order_id(), $it.turnaround()), $terms)
             };
         }
         let ((firm, id, turnaround), terms) = match record {
@@ -290,7 +296,7 @@ impl<'a> Enter<'a> for Log<'a> {
         let mut originals = Originals { amended, ..Originals::default() };
         self.enter_fills(ledgers, left_out, &mut originals);
         // A log may hold only the last version of a fill, which then finds ours.
-        for (ledger, at) in ledgers.iter().zip(0..).filter(|_| !amendments.is_empty()) {
+        for (ledger, at) in ledgers.iter().zip(0_u32..).filter(|_| !amendments.is_empty()) {
             for (entry, order, id) in ledger.only_ours() {
                 originals.note((at, order), id.as_bytes(), [0; 6], entry);
             }
