@@ -16,10 +16,12 @@ pub struct Short {
 }
 
 impl Short {
-    /// The first `length` bytes of a word, if they are one to eight.
+    /// The last `length` of eight or more bytes, if they are one to eight.
     #[inline(always)]
-    pub(super) fn new(word: u64, length: usize) -> Option<Self> {
-        (1..=8).contains(&length).then(|| Self { digits: (word ^ ZEROS) << (64 - 8 * length), length })
+    pub(super) fn ending(bytes: &[u8], length: usize) -> Option<Self> {
+        const KEEP: [u64; 8] = [!0 << 56, !0 << 48, !0 << 40, !0 << 32, !0 << 24, !0 << 16, !0 << 8, !0];
+        let keep = KEEP.get(length.wrapping_sub(1))?;
+        Some(Self { digits: (u64::from_le_bytes(*bytes.last_chunk()?) ^ ZEROS) & keep, length })
     }
 
     /// Its value, if it is all digits.
@@ -31,18 +33,16 @@ impl Short {
     /// Its value, if it is digits with at most one point.
     #[inline(always)]
     pub(super) fn price(self) -> Option<Price> {
-        let (digits, places) = match strays(self.digits) {
-            0 => (self.digits, 0),
-            strays => {
-                let shift = strays.trailing_zeros() & 0x38;
-                let digits = self.digits ^ u64::from(b'.' ^ b'0') << shift;
-                if strays != 0x80 << shift || (digits >> shift) as u8 != 0 || self.length == 1 {
-                    return None;
-                }
-                let dollars = digits & ((1 << shift) - 1);
-                (digits ^ dollars | dollars << 8, 7 - shift as usize / 8)
-            }
-        };
+        let strays = strays(self.digits);
+        // Masks of the one byte that is no digit, and of the digits before it.
+        let point = (strays >> 7).wrapping_mul(0xff);
+        let dollars = (strays >> 7).saturating_sub(1);
+        let is_point = (self.digits ^ u64::from_le_bytes([b'.' ^ b'0'; 8])) & point == 0;
+        if !is_point || strays & strays.wrapping_sub(1) != 0 || (strays != 0 && self.length == 1) {
+            return None;
+        }
+        let digits = self.digits & !(point | dollars) | (self.digits & dollars) << 8;
+        let places = 7_usize.saturating_sub(strays.trailing_zeros() as usize / 8);
         Price::from_nanos(u64::from(gather(digits)) * POWERS_OF_TEN[9 - places])
     }
 }
@@ -103,8 +103,7 @@ fn nanos(time: &[u8]) -> Option<u64> {
         [b'.', fraction @ ..] if (1..=9).contains(&fraction.len()) => fraction,
         _ => return None,
     };
-    let length = fraction.len().min(8);
-    let last = Short::new(u64::from_le_bytes(*time.last_chunk()?) >> (64 - 8 * length), length)?.number()?;
+    let last = Short::ending(time, fraction.len().min(8))?.number()?;
     let first = if fraction.len() == 9 { char::from(fraction[0]).to_digit(10)? } else { 0 };
     Some(u64::from(first * 100_000_000 + last) * POWERS_OF_TEN[9 - fraction.len()])
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Decode, Short, typed_lookups};
+use super::{Decode, typed_lookups};
 use crate::{FieldError, SOH, Tag, secret};
 
 const MAX_TAG_DIGITS: usize = 9;
@@ -150,8 +150,8 @@ impl<'a> Run<'a> {
     }
 
     #[inline(always)]
-    fn value(&self, tag: Tag) -> Option<(&'a [u8], Option<Short>)> {
-        self.raw(tag).map(|value| (value, None))
+    fn value(&self, tag: Tag) -> Option<(&'a [u8], &'a [u8])> {
+        self.raw(tag).map(|value| (value, value))
     }
 
     typed_lookups!();

@@ -4,7 +4,7 @@ use floorlink_types::{SeqNum, Timestamp};
 
 use super::frame::{self, TRAILER};
 use super::index::{Index, Lookup};
-use super::{Fields, Run, Short, typed_lookups, word_at};
+use super::{Fields, Run, typed_lookups};
 use crate::code::{MsgType, Unknown};
 use crate::{FieldError, Garble, SOH, Tag, secret, tag};
 
@@ -96,15 +96,14 @@ impl<'a> Message<'a> {
     }
 
     #[inline(always)]
-    fn value(&self, tag: Tag) -> Option<(&'a [u8], Option<Short>)> {
+    fn value(&self, tag: Tag) -> Option<(&'a [u8], &'a [u8])> {
         match self.index.find(self.bytes, tag) {
             Lookup::At(range) => {
-                let word = word_at(self.bytes, range.start);
-                let value = self.bytes.get(range)?;
-                Some((value, word.and_then(|word| Short::new(word, value.len()))))
+                let through = self.bytes.get(..range.end)?;
+                Some((through.get(range.start..)?, through))
             }
             Lookup::Absent => None,
-            Lookup::Unsure => walk(self.bytes, tag).map(|value| (value, None)),
+            Lookup::Unsure => walk(self.bytes, tag).map(|value| (value, value)),
         }
     }
 

@@ -13,13 +13,10 @@ pub use decode::Decode;
 use digits::Short;
 pub use fields::{Field, Fields, Run};
 pub use frame::{Frame, read};
+#[cfg(target_arch = "x86_64")]
+pub(crate) use index::{BLOCK, Index};
 pub use message::Message;
 pub use sum::checksum;
-#[cfg(target_arch = "x86_64")]
-pub(crate) use {
-    index::{BLOCK, Index},
-    sum::first_bytes,
-};
 
 /// The eight bytes from `at` on, the first in the lowest place.
 #[inline(always)]
@@ -27,14 +24,15 @@ fn word_at(bytes: &[u8], at: usize) -> Option<u64> {
     Some(u64::from_le_bytes(*bytes.get(at..at + 8)?.first_chunk()?))
 }
 
-/// Gives a type that has `raw` and `value` its typed look-ups.
+/// Gives a type its typed look-ups. It has `raw`, and `value`, which also gives bytes that end with
+/// the value, so that a short one can be loaded as a word.
 macro_rules! typed_lookups {
     () => {
         /// The value of the first field with this tag, as a `T`. An empty field counts as absent.
         #[inline(always)]
         pub fn get<T: $crate::Decode<'a>>(&self, tag: $crate::Tag) -> Result<Option<T>, $crate::FieldError> {
-            let Some((value, short)) = self.value(tag) else { return Ok(None) };
-            if let Some(value) = short.and_then(T::decode_short) {
+            let Some((value, through)) = self.value(tag) else { return Ok(None) };
+            if let Some(value) = $crate::read::Short::ending(through, value.len()).and_then(T::decode_short) {
                 return Ok(Some(value));
             }
             if value.is_empty() {

@@ -56,9 +56,18 @@ impl<'a> Tail<'a> {
         self.end(0);
         for word in words {
             // SAFETY: `end` left room for a stride, of which each word takes at most eight bytes.
-            unsafe { self.start.add(self.length).cast::<[u8; 8]>().write(word.bytes.to_le_bytes()) };
-            self.length += word.length.min(8);
+            unsafe { self.put(word) };
         }
+    }
+
+    /// # Safety
+    ///
+    /// There must be room for eight more bytes.
+    #[inline(always)]
+    unsafe fn put(&mut self, word: Word) {
+        // SAFETY: the caller's promise.
+        unsafe { self.start.add(self.length).cast::<[u8; 8]>().write(word.bytes.to_le_bytes()) };
+        self.length += word.length.min(8);
     }
 
     #[inline(always)]
@@ -66,31 +75,18 @@ impl<'a> Tail<'a> {
         self.words([word]);
     }
 
-    /// Ids are short, and two moves that overlap copy one sooner than a call does.
+    /// Adds bytes between two words.
     #[inline(always)]
-    pub(crate) fn bytes(&mut self, bytes: &[u8]) {
-        let length = bytes.len();
-        let (from, to) = (bytes.as_ptr(), self.end(if length <= STRIDE { 0 } else { length }));
-        // SAFETY: `to` has room for `length` bytes, and no copy reaches past so many on either side.
-        // `bytes` cannot lie in `out`, which is borrowed mutably.
+    pub(crate) fn between(&mut self, before: Word, bytes: &[u8], after: Word) {
+        self.end(if bytes.len() <= STRIDE - 16 { 0 } else { bytes.len() });
+        // SAFETY: `end` left room for the bytes and two words. `bytes` cannot lie in `out`, which is
+        // borrowed mutably.
         unsafe {
-            let copy = |at: usize, count: usize| ptr::copy_nonoverlapping(from.add(at), to.add(at), count);
-            let both_ends = |count: usize| {
-                copy(0, count);
-                copy(length - count, count);
-            };
-            match length {
-                1..4 => {
-                    both_ends(1);
-                    copy(length / 2, 1);
-                }
-                4..8 => both_ends(4),
-                8..=16 => both_ends(8),
-                17..=32 => both_ends(16),
-                _ => copy(0, length),
-            }
+            self.put(before);
+            copy(bytes, self.start.add(self.length));
+            self.length += bytes.len();
+            self.put(after);
         }
-        self.length += length;
     }
 
     #[inline(always)]
@@ -108,6 +104,36 @@ impl<'a> Tail<'a> {
     pub(crate) fn commit(self) {
         // SAFETY: `length` bytes of the spare room are written.
         unsafe { self.out.set_len(self.out.len() + self.length) };
+    }
+}
+
+/// Ids are short, and two moves that overlap copy one sooner than a call does.
+///
+/// # Safety
+///
+/// `to` must have room for the bytes, and lie apart from them.
+#[inline(always)]
+unsafe fn copy(bytes: &[u8], to: *mut u8) {
+    let length = bytes.len();
+    // SAFETY: the caller's promise, as no part below reaches past `length`.
+    let part = |at: usize, count: usize| unsafe {
+        ptr::copy_nonoverlapping(bytes.as_ptr().add(at), to.add(at), count)
+    };
+    let both_ends = |count: usize| {
+        part(0, count);
+        part(length - count, count);
+    };
+    if length > 32 {
+        part(0, length);
+    } else if length > 16 {
+        both_ends(16);
+    } else if length >= 8 {
+        both_ends(8);
+    } else if length >= 4 {
+        both_ends(4);
+    } else if length > 0 {
+        both_ends(1);
+        part(length / 2, 1);
     }
 }
 
@@ -149,12 +175,13 @@ mod tests {
                 random.fill(&mut source);
                 let (way, most) = random.choice([(0, 8), (1, STRIDE), (2, 40), (2, 2 * STRIDE)]).unwrap();
                 let text = &source[..random.usize(..=most)];
+                let edge = if way == 2 { &source[STRIDE..][..random.usize(..=8)] } else { &[] };
                 match way {
                     0 => tail.word(Word::of(text)),
                     1 => tail.block(source.first_chunk::<STRIDE>().unwrap(), text.len()),
-                    _ => tail.bytes(text),
+                    _ => tail.between(Word::of(edge), text, Word::of(edge)),
                 }
-                expected.extend_from_slice(text);
+                expected.extend([edge, text, edge].concat());
                 assert_eq!(tail.written(), expected);
             }
             if random.bool() {

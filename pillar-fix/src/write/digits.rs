@@ -42,8 +42,16 @@ impl Word {
     /// A number below 1,000, as three digits.
     #[inline(always)]
     pub(super) const fn three(number: u32) -> Self {
-        let digits = (number / 100) | (number / 10 % 10) << 8 | (number % 10) << 16;
+        // These fractions divide exactly, for numbers so small.
+        let (hundreds, tens) = ((number * 41) >> 12, (number * 205) >> 11);
+        let digits = hundreds | (tens - hundreds * 10) << 8 | (number - tens * 10) << 16;
         Self { bytes: digits as u64 | ZEROS >> 40, length: 3 }
+    }
+
+    /// A number below 100, as two digits.
+    #[inline(always)]
+    pub(super) const fn two(number: u32) -> Self {
+        Self { bytes: Self::three(number).bytes >> 8, length: 2 }
     }
 
     /// Eight decimal places, less the zeros that end them, but two at least.

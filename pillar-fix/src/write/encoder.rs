@@ -92,7 +92,7 @@ fn close(writer: &mut Writer<'_>) {
         let digits = Word::three(length as u32).then(SOH).bytes as u32;
         tail.written()[LENGTH_AT..OPENING.len()].copy_from_slice(&digits.to_le_bytes());
     } else {
-        tail.bytes(&[0; 8]);
+        tail.word(Word::of(&[0; 8]));
         let end = refit(tail.written(), length);
         tail.truncate(end);
     }

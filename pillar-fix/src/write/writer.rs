@@ -8,7 +8,10 @@ use crate::table::DATA_FIELDS;
 use crate::unchecked::Tail;
 use crate::{Encode, Kind, MAX_FRAME, Run, SOH, Tag, WriteError, tag};
 
+const NOTHING: Word = Word::of(b"");
 const END: Word = Word::of(&[SOH]);
+/// In billionths of a dollar.
+const CENT: u32 = 10_000_000;
 const POINT: Word = Word::of(b".");
 
 /// Adds fields to a message or a [`Run`].
@@ -65,10 +68,8 @@ impl<'a> Writer<'a> {
     #[inline(always)]
     pub fn run(&mut self, run: Run<'_>) -> &mut Self {
         let start = self.tail.len();
-        self.tail.bytes(run.as_bytes());
-        if run.as_bytes().last().is_some_and(|&last| last != SOH) {
-            self.tail.word(END);
-        }
+        let unended = run.as_bytes().last().is_some_and(|&last| last != SOH);
+        self.tail.between(NOTHING, run.as_bytes(), if unended { END } else { NOTHING });
         if self.has_body {
             lift_header(self.tail.written(), start);
         }
@@ -145,7 +146,9 @@ impl<'a> Writer<'a> {
         let (dollars, nanos) = (price.nanos() / BILLION, (price.nanos() % BILLION) as u32);
         let tag = self.tag(tag);
         self.digits(tag, dollars, POINT);
-        if nanos.is_multiple_of(10) {
+        if nanos.is_multiple_of(CENT) {
+            self.tail.word(Word::two(nanos / CENT).then(SOH));
+        } else if nanos.is_multiple_of(10) {
             self.tail.words([Word::places((nanos / 10).into()), END]);
         } else {
             self.nine_digits(nanos);
@@ -194,9 +197,7 @@ impl<'a> Writer<'a> {
     #[inline(always)]
     pub(super) fn checked_text(&mut self, tag: Tag, text: &[u8]) {
         let tag = self.tag(tag);
-        self.tail.word(tag);
-        self.tail.bytes(text);
-        self.tail.word(END);
+        self.tail.between(tag, text, END);
     }
 
     #[inline(always)]

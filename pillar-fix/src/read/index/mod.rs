@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::Fields;
 use super::frame::TRAILER;
 use super::slots::{self, DATA_LENGTH, SECRET, SLOTS};
-use super::{Fields, checksum};
+use super::sum::portable_checksum;
 use crate::{SOH, Tag, tag};
 
 /// The bytes that one step of a scan covers.
@@ -59,7 +60,7 @@ impl Index {
     /// As [`fill`](Self::fill), on any processor.
     pub(crate) fn scan_portably(&mut self, frame: &[u8]) -> u8 {
         self.scan(frame, |block, length| delimiters(block) & !(u64::MAX.unbounded_shr(length as u32)));
-        checksum(&frame[..frame.len() - TRAILER])
+        portable_checksum(&frame[..frame.len() - TRAILER])
     }
 
     /// Goes through a frame from its end, so that the first of a repeated tag is the one to stay.
