@@ -1,0 +1,349 @@
+//! What a test can tell the gateway to do: trade, move the day on, and fail.
+
+use std::fmt::Display;
+
+use floorlink_types::{ExecId, Price, Qty, Side, Symbol};
+
+use super::state::Wire;
+use super::{Gateway, Output, Session, Site, midnight_after};
+use crate::market::Style;
+use crate::{CancelCause, EventKind, ExecutionKey, Order, Phase, Rejection, pillar};
+
+/// Why the gateway could not do as it was told. Nothing has changed.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ControlError {
+    /// No open order has the id.
+    #[error("no open order has the id {0:?}; if it is on its way, wait for it first")]
+    NoOpenOrder(String),
+    /// None of today's fills has the id, or that fill is already busted.
+    #[error("no fill of today that still stands has the id {0}")]
+    NoExecution(ExecId),
+    /// The number of shares is zero or too large.
+    #[error("{asked} shares cannot trade; give from 1 to {most}")]
+    Qty {
+        /// The shares asked for.
+        asked: Qty,
+        /// The most that can trade.
+        most: Qty,
+    },
+    /// The price is worse than the order's limit.
+    #[error("{price} is beyond the order's limit of {limit}")]
+    BeyondLimit {
+        /// The price asked for.
+        price: Price,
+        /// The order's limit.
+        limit: Price,
+    },
+    /// The protocol cannot report a trade at the price.
+    #[error("the protocol cannot report a trade at {0}")]
+    Price(Price),
+    /// A cross was to be filled like an order.
+    #[error("{0:?} is a cross, which trades only on its broker's request")]
+    IsCross(String),
+    /// The order is no cross, or is eligible already.
+    #[error("{0:?} is not a cross that waits to become eligible")]
+    NotHeld(String),
+}
+
+/// How many of the next messages in one direction are to be lost.
+#[derive(Debug, Default)]
+pub(crate) struct Losses {
+    any: u32,
+    application: u32,
+}
+
+impl Losses {
+    pub(super) fn loses(&mut self, is_application: bool) -> bool {
+        let count =
+            if is_application && self.application > 0 { &mut self.application } else { &mut self.any };
+        count.checked_sub(1).map(|left| *count = left).is_some()
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Faults {
+    pub(super) inbound: Losses,
+    pub(super) outbound: Losses,
+    pub(super) down: [bool; 2],
+    pub(super) stalled: bool,
+    pub(crate) refuses_logons: bool,
+    pub(crate) rejection: Option<Rejection>,
+}
+
+/// Trading. An order is named by any id of its chain; of several that share one, the latest that is open is meant.
+impl Gateway {
+    /// Takes the other side of an open order, whatever its rank, and returns the id of the fill.
+    pub fn fill(
+        &mut self,
+        order: impl Display,
+        qty: impl Into<Qty>,
+        price: Price,
+    ) -> Result<ExecId, ControlError> {
+        let (Order { key, leaves, terms, .. }, qty) = (self.open_order(&order)?, qty.into());
+        if terms.style == Style::Cross {
+            return Err(ControlError::IsCross(order.to_string()));
+        }
+        if let Some(limit) = terms.limit.filter(|_| !terms.is_within(terms.limit, price)) {
+            return Err(ControlError::BeyondLimit { price, limit });
+        }
+        check_qty(qty, *leaves)?;
+        self.check_price(price)?;
+        let execution = self.market.fill(*key, qty, price);
+        self.report();
+        Ok(self.books()[execution].exec_id())
+    }
+
+    /// Enters a day limit order of the simulator's own, which trades and rests like any other.
+    pub fn supply(
+        &mut self,
+        side: Side,
+        qty: impl Into<Qty>,
+        symbol: Symbol,
+        price: Price,
+    ) -> Result<(), ControlError> {
+        let qty = qty.into();
+        check_qty(qty, Qty::new(u32::MAX))?;
+        self.check_price(price)?;
+        self.market.supply(side, qty, symbol, price);
+        self.report();
+        Ok(())
+    }
+
+    /// Cancels an order, as the exchange may unasked.
+    pub fn cancel(&mut self, order: impl Display) -> Result<(), ControlError> {
+        self.market.cancel(self.open_order(&order)?.key, CancelCause::Exchange, None);
+        self.report();
+        Ok(())
+    }
+
+    /// Busts both sides of a trade of today.
+    pub fn bust(&mut self, fill: ExecId) -> Result<(), ControlError> {
+        self.market.bust(self.standing(fill)?, None);
+        self.report();
+        Ok(())
+    }
+
+    /// Changes the price of a trade of today. Pillar, which sends floor brokers no corrections,
+    /// busts the fill and reports a new one.
+    pub fn correct(&mut self, fill: ExecId, price: Price) -> Result<(), ControlError> {
+        let execution = self.standing(fill)?;
+        self.check_price(price)?;
+        match self.settings.is_pillar() {
+            true => self.market.bust(execution, Some(price)),
+            false => self.market.correct(execution, price),
+        }
+        self.report();
+        Ok(())
+    }
+
+    /// Makes a [held](crate::Settings::hold_crosses) cross eligible, which opens its 20 seconds.
+    pub fn make_eligible(&mut self, cross: impl Display) -> Result<(), ControlError> {
+        let order = self.open_order(&cross)?;
+        if order.terms.style != Style::Cross || order.eligible.is_some() {
+            return Err(ControlError::NotHeld(cross.to_string()));
+        }
+        self.market.make_eligible(order.key);
+        self.report();
+        Ok(())
+    }
+
+    /// Approves each pending allocation to another broker. Its fills go to drop copy alone.
+    pub fn approve_allocations(&mut self) {
+        self.market.approve_allocations();
+        self.report();
+    }
+
+    /// Moves to another part of the day, with no auction.
+    pub fn set_phase(&mut self, phase: Phase) {
+        self.market.set_phase(phase);
+        self.report();
+    }
+
+    /// Runs the opening auction. On-open orders that it leaves, and any that come later, are cancelled.
+    pub fn open_market(&mut self) {
+        self.market.open();
+        self.report();
+    }
+
+    /// Runs the closing auction. All but GTC orders then end, and no more are taken today.
+    pub fn close_market(&mut self) {
+        self.market.close();
+        self.report();
+    }
+
+    /// Ends the day without an auction, and starts another: all but GTC orders expire, every line is
+    /// closed, and numbering starts at 1. The date is still the clock's.
+    pub fn new_day(&mut self) {
+        self.market.expire();
+        self.report();
+        self.start_over();
+        self.market.start_day();
+        self.report();
+        self.midnight = midnight_after(self.now());
+    }
+
+    fn start_over(&mut self) {
+        self.forget_lines();
+        self.blocked.clear();
+        for session in &mut self.sessions.0 {
+            *session = Session::new(session.name, session.kind);
+        }
+    }
+
+    fn forget_lines(&mut self) {
+        for connection in self.connections() {
+            self.forget(connection);
+        }
+    }
+
+    fn open_order(&self, id: &impl Display) -> Result<&Order, ControlError> {
+        let id = id.to_string();
+        let open = id.parse().ok().and_then(|id| self.books().with_id(id).find(|order| order.is_open()));
+        open.ok_or(ControlError::NoOpenOrder(id))
+    }
+
+    fn standing(&self, id: ExecId) -> Result<ExecutionKey, ControlError> {
+        let fill = self.books().execution(id).filter(|fill| fill.date == self.market.date && !fill.is_busted);
+        fill.map(|fill| fill.key).ok_or(ControlError::NoExecution(id))
+    }
+
+    fn check_price(&self, price: Price) -> Result<(), ControlError> {
+        let fits = match self.settings.is_pillar() {
+            true => price.digits(6).is_some_and(|millionths| millionths < 1_000_000_000_000),
+            false => utpdirect::Scale::fit(price).is_ok(),
+        };
+        if fits && price > Price::ZERO { Ok(()) } else { Err(ControlError::Price(price)) }
+    }
+}
+
+fn check_qty(asked: Qty, most: Qty) -> Result<(), ControlError> {
+    if asked > Qty::ZERO && asked <= most { Ok(()) } else { Err(ControlError::Qty { asked, most }) }
+}
+
+/// Faults. Each applies to every session, unless it names one.
+impl Gateway {
+    /// Closes every connection, with no Logout.
+    pub fn cut_line(&mut self) {
+        self.connections().into_iter().for_each(|connection| self.close(connection));
+    }
+
+    /// Closes one session's connection, if it has one.
+    pub fn cut_line_of(&mut self, session: impl Display) {
+        if let Some(connection) = self.find(session).and_then(|session| session.line) {
+            self.close(connection);
+        }
+    }
+
+    /// Closes every connection at the firm's end only. Until the gateway times it out, or
+    /// [`notice_dead_lines`](Self::notice_dead_lines), UTPDirect refuses a logon with code 3.
+    pub fn cut_line_unnoticed(&mut self) {
+        for (&connection, line) in self.lines.iter_mut().filter(|(_, line)| line.wire != Wire::Severed) {
+            line.wire = Wire::Severed;
+            self.outputs.push_back(Output::Close(connection));
+        }
+    }
+
+    /// Lets nothing more pass on any present connection, and tells neither end.
+    pub fn silence_line(&mut self) {
+        for line in self.lines.values_mut().filter(|line| line.wire == Wire::Sound) {
+            line.wire = Wire::Silent;
+        }
+    }
+
+    /// Closes the connections that were silenced, or cut unnoticed.
+    pub fn notice_dead_lines(&mut self) {
+        for connection in self.connections() {
+            if self.lines[&connection].wire != Wire::Sound {
+                self.close(connection);
+            }
+        }
+    }
+
+    /// Loses the next application message from a firm. Each call loses one more.
+    pub fn lose_next_request(&mut self) {
+        self.faults.inbound.application += 1;
+    }
+
+    /// Loses the next application message to a firm, which can be asked for again.
+    pub fn lose_next_report(&mut self) {
+        self.faults.outbound.application += 1;
+    }
+
+    /// Loses the next message of any kind from a firm.
+    pub fn lose_next_inbound(&mut self) {
+        self.faults.inbound.any += 1;
+    }
+
+    /// Loses the next message of any kind to a firm.
+    pub fn lose_next_outbound(&mut self) {
+        self.faults.outbound.any += 1;
+    }
+
+    /// Reads nothing until [`resume`](Self::resume), so that a fill can cross a request on its way.
+    pub fn stall(&mut self) {
+        self.faults.stalled = true;
+    }
+
+    /// Reads all that has waited since [`stall`](Self::stall).
+    pub fn resume(&mut self) {
+        self.faults.stalled = false;
+        self.connections().into_iter().for_each(|connection| self.read(connection));
+    }
+
+    /// Rejects the next request that is well formed, with this reason code and as much of the text as fits.
+    pub fn reject_next(&mut self, code: u16, text: &str) {
+        let printable = text.chars().map(|letter| if matches!(letter, ' '..='~') { letter } else { '?' });
+        self.faults.rejection = Some(Rejection::new(code, printable.collect::<String>()));
+    }
+
+    /// Refuses every logon, or stops doing so: Pillar as a wrong password, UTPDirect as a disabled session.
+    pub fn refuse_logons(&mut self, refuse: bool) {
+        self.faults.refuses_logons = refuse;
+    }
+
+    /// Closes an address's connections, and takes no more there until [`bring_up`](Self::bring_up).
+    pub fn take_down(&mut self, site: Site) {
+        self.faults.down[site as usize] = true;
+        for connection in self.connections() {
+            if self.lines[&connection].site == site {
+                self.close(connection);
+            }
+        }
+    }
+
+    /// Takes connections at an address again.
+    pub fn bring_up(&mut self, site: Site) {
+        self.faults.down[site as usize] = false;
+    }
+
+    /// Restarts the gateway, which closes every line. Pillar's numbering falls back to the last
+    /// application message, and all orders are cancelled. UTPDirect keeps its numbers and its orders.
+    pub fn restart(&mut self) {
+        self.forget_lines();
+        if self.settings.is_pillar() {
+            for session in &mut self.sessions.0 {
+                pillar::restart(session, self.settings.fallback);
+            }
+            self.market.cancel_all(CancelCause::Restart, None, |order| order.owner.is_some());
+            self.report();
+        }
+    }
+
+    /// Loses the site: every line closes, every order is cancelled with no report, numbering starts
+    /// at 1, and nothing from before can be asked for again.
+    pub fn disaster(&mut self) {
+        self.start_over();
+        self.market.cancel_all(CancelCause::Disaster, None, |_| true);
+        self.reported = self.books().events.len();
+    }
+
+    /// Sends a fill of today again under a new number, marked as possibly sent before: with 97=Y on
+    /// Pillar, and in a verbose fill's PossResend on UTPDirect.
+    pub fn resend_fill(&mut self, fill: ExecId) -> Result<(), ControlError> {
+        let kind = EventKind::Filled(self.standing(fill)?);
+        let index = self.books().events.iter().rposition(|event| event.kind == kind);
+        self.report_event(index.ok_or(ControlError::NoExecution(fill))?, true);
+        Ok(())
+    }
+}

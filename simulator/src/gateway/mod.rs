@@ -1,0 +1,408 @@
+//! The gateway without I/O: connections, bytes and time in, bytes out.
+
+mod controls;
+mod state;
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::fmt::Display;
+use std::mem::take;
+use std::time::Duration;
+
+use floorlink_types::{ClOrdId, CompId, SeqNum, TimeOfDay, Timestamp};
+
+pub use self::controls::ControlError;
+use self::controls::Faults;
+use self::state::Wire;
+pub(crate) use self::state::{Line, Session, SessionKey, Timer};
+use crate::market::Market;
+use crate::settings::Protocol;
+use crate::{Books, Logon, Request, RequestKey, RequestKind, SessionKind, Settings, Violation, pillar, utp};
+
+const MAX_SESSIONS: usize = 1000;
+/// The most bytes that may wait on one connection.
+const MAX_BACKLOG: usize = 64 << 20;
+
+/// One of the two addresses of a session.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Site {
+    /// The address that a firm dials first.
+    Primary,
+    /// The address that it dials if the first fails.
+    Backup,
+}
+
+/// Names one connection to a [`Gateway`]. No name is used twice.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Connection(u64);
+
+/// What a [`Gateway`] does to a connection.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Output {
+    /// It sends these bytes, which are whole messages.
+    Send(Connection, Vec<u8>),
+    /// It closes the connection, after all that it sent before.
+    Close(Connection),
+}
+
+/// A gateway and the market behind it, with no socket and no clock.
+///
+/// The same calls always give the same bytes. Move time with [`tick`](Self::tick) before any other
+/// call, and drain [`poll_output`](Self::poll_output) after it.
+///
+/// ```
+/// use floorlink_simulator::{Gateway, Output, Settings, Site};
+///
+/// let mut gateway = Gateway::new(Settings::utpdirect(), "2026-12-24T14:30:00Z".parse()?);
+/// let connection = gateway.connect(Site::Primary).expect("the address is up");
+///
+/// // A firm that does not log on is dropped after five seconds.
+/// gateway.tick(gateway.next_deadline());
+/// assert_eq!(gateway.poll_output(), Some(Output::Close(connection)));
+/// # Ok::<(), floorlink_types::ValueError>(())
+/// ```
+#[derive(Debug)]
+pub struct Gateway {
+    pub(crate) settings: Settings,
+    pub(crate) market: Market,
+    pub(crate) sessions: Sessions,
+    pub(crate) lines: BTreeMap<Connection, Line>,
+    pub(crate) faults: Faults,
+    /// The MPIDs whose new orders are blocked.
+    pub(crate) blocked: BTreeSet<CompId>,
+    outputs: VecDeque<Output>,
+    /// How many of the books' events have been reported.
+    reported: usize,
+    connections: u64,
+    midnight: Timestamp,
+}
+
+#[derive(Debug)]
+pub(crate) struct Sessions(Vec<Session>);
+
+impl Sessions {
+    pub(crate) fn keys(&self) -> impl Iterator<Item = SessionKey> + use<> {
+        (0..self.0.len()).map(SessionKey)
+    }
+
+    /// The session with this name, which is made if it is new and there is room.
+    pub(crate) fn named(&mut self, name: CompId) -> Option<SessionKey> {
+        let known = self.keys().find(|&key| self[key].name == name);
+        known.or_else(|| {
+            (self.0.len() < MAX_SESSIONS).then(|| {
+                self.0.push(Session::new(name, SessionKind::Oms));
+                SessionKey(self.0.len() - 1)
+            })
+        })
+    }
+}
+
+impl std::ops::Index<SessionKey> for Sessions {
+    type Output = Session;
+
+    fn index(&self, key: SessionKey) -> &Session {
+        &self.0[key.0]
+    }
+}
+
+impl std::ops::IndexMut<SessionKey> for Sessions {
+    fn index_mut(&mut self, key: SessionKey) -> &mut Session {
+        &mut self.0[key.0]
+    }
+}
+
+/// What becomes of a message that has arrived whole.
+pub(crate) enum Admission {
+    Take,
+    Lose,
+    Wait,
+}
+
+impl Gateway {
+    /// A gateway at the start of the trading day in which `now` falls.
+    pub fn new(settings: Settings, now: Timestamp) -> Self {
+        Self {
+            market: Market::new(&settings, now),
+            sessions: Sessions(
+                settings.sessions.iter().map(|&(name, kind)| Session::new(name, kind)).collect(),
+            ),
+            settings,
+            lines: BTreeMap::new(),
+            faults: Faults::default(),
+            blocked: BTreeSet::new(),
+            outputs: VecDeque::new(),
+            reported: 0,
+            connections: 0,
+            midnight: midnight_after(now),
+        }
+    }
+
+    /// A firm dials an address. There is no connection if that is [down](Self::take_down).
+    pub fn connect(&mut self, site: Site) -> Option<Connection> {
+        if self.faults.down[site as usize] {
+            return None;
+        }
+        self.connections += 1;
+        self.lines.insert(Connection(self.connections), Line::new(site, self.now()));
+        Some(Connection(self.connections))
+    }
+
+    /// Bytes arrive, split anywhere. Those for a connection that is closed are dropped, and a
+    /// connection on which over 64 MiB wait is closed.
+    pub fn receive(&mut self, connection: Connection, bytes: &[u8]) {
+        let now = self.now();
+        let Some(line) = self.lines.get_mut(&connection).filter(|line| line.wire == Wire::Sound) else {
+            return;
+        };
+        if line.inbox.len() - line.consumed + bytes.len() > MAX_BACKLOG {
+            return self.throw_out(connection, "over 64 MiB are waiting to be read");
+        }
+        if !bytes.is_empty() {
+            line.inbox.extend_from_slice(bytes);
+            (line.heard, line.probed) = (now, false);
+            self.read(connection);
+        }
+    }
+
+    /// The gateway sees the firm close a connection. Messages that still wait on it are lost.
+    pub fn disconnect(&mut self, connection: Connection) {
+        if let Some(line) = self.lines.get_mut(&connection)
+            && std::mem::replace(&mut line.wire, Wire::Severed) == Wire::Sound
+        {
+            self.close(connection);
+        }
+    }
+
+    /// Moves time on, and does all that falls due by then, each thing at its own time. Time never
+    /// goes back. At midnight in New York a [new day](Self::new_day) starts.
+    pub fn tick(&mut self, now: Timestamp) {
+        // The calendar ends, and there the next deadline would never move.
+        while let deadline = self.next_deadline()
+            && deadline <= now
+            && deadline.unix_nanos() < u64::MAX
+        {
+            self.market.now = self.now().max(deadline);
+            self.do_what_is_due();
+        }
+        self.market.now = self.now().max(now);
+    }
+
+    /// When [`tick`](Self::tick) next has something to do.
+    pub fn next_deadline(&self) -> Timestamp {
+        let lines = self.lines.values().flat_map(|line| [Some(line.timer().0), line.resume]);
+        lines.chain([self.market.deadline()]).flatten().fold(self.midnight, Timestamp::min)
+    }
+
+    /// The next thing to do to a connection.
+    pub fn poll_output(&mut self) -> Option<Output> {
+        self.outputs.pop_front()
+    }
+
+    /// The time of the last [`tick`](Self::tick).
+    pub fn now(&self) -> Timestamp {
+        self.market.now
+    }
+
+    /// All that the gateway has taken and done.
+    pub fn books(&self) -> &Books {
+        &self.market.books
+    }
+
+    /// The sessions that the gateway takes to be logged on.
+    pub fn logged_on(&self) -> impl Iterator<Item = CompId> {
+        self.sessions.0.iter().filter(|session| session.line.is_some()).map(|session| session.name)
+    }
+
+    /// The number that the gateway expects next from a session, and the one that it will send next.
+    pub fn next_numbers(&self, session: impl Display) -> Option<(SeqNum, SeqNum)> {
+        self.find(session).map(|session| (session.next_in, session.next_out))
+    }
+
+    fn find(&self, name: impl Display) -> Option<&Session> {
+        let name = name.to_string();
+        self.sessions.0.iter().find(|session| session.name.as_str() == name)
+    }
+
+    fn do_what_is_due(&mut self) {
+        let now = self.now();
+        if self.midnight <= now {
+            return self.new_day();
+        }
+        self.market.close_windows();
+        self.report();
+        for connection in self.connections() {
+            if self
+                .lines
+                .get_mut(&connection)
+                .is_some_and(|line| line.resume.take_if(|at| *at <= now).is_some())
+            {
+                self.read(connection);
+            }
+            let Some(line) = self.lines.get_mut(&connection) else { continue };
+            let (due, timer) = line.timer();
+            if due <= now {
+                line.probed |= timer == Timer::TestRequest;
+                match (line.session, self.settings.protocol) {
+                    (None, _) => self.close(connection),
+                    (Some(session), Protocol::Pillar) => pillar::on_timer(self, connection, session, timer),
+                    (Some(_), Protocol::UtpDirect) => utp::on_timer(self, connection, timer),
+                }
+            }
+        }
+    }
+
+    fn connections(&self) -> Vec<Connection> {
+        self.lines.keys().copied().collect()
+    }
+
+    /// Processes as many of a connection's messages as have arrived and the rate allows.
+    fn read(&mut self, connection: Connection) {
+        let Some(line) = self.lines.get_mut(&connection).filter(|_| !self.faults.stalled) else { return };
+        let (mut inbox, mut consumed) = (take(&mut line.inbox), line.consumed);
+        let read_one = match self.settings.protocol {
+            Protocol::Pillar => pillar::read,
+            Protocol::UtpDirect => utp::read,
+        };
+        while self.lines.get(&connection).is_some_and(|line| line.resume.is_none())
+            && let Some(length) = read_one(self, connection, &inbox[consumed..])
+        {
+            consumed += length;
+            self.report();
+        }
+        if let Some(line) = self.lines.get_mut(&connection) {
+            if consumed >= inbox.len() / 2 {
+                inbox.drain(..take(&mut consumed));
+            }
+            (line.inbox, line.consumed) = (inbox, consumed);
+            line.throttled &= line.resume.is_some();
+        }
+    }
+
+    /// Passes a whole message through the throttle and the faults.
+    pub(crate) fn admit(&mut self, connection: Connection, is_request: bool) -> Admission {
+        let Some(line) = self.lines.get_mut(&connection) else { return Admission::Wait };
+        let counts = self.settings.throttle && (is_request || self.settings.is_pillar());
+        if counts && !line.count(self.settings.protocol, self.market.now) {
+            return Admission::Wait;
+        }
+        if self.faults.inbound.loses(is_request) {
+            line.may_skip &= !is_request;
+            return Admission::Lose;
+        }
+        Admission::Take
+    }
+
+    /// Sends one message.
+    pub(crate) fn send(&mut self, connection: Connection, message: &[u8], is_report: bool) {
+        let Some(line) = self.lines.get_mut(&connection) else { return };
+        line.spoke = self.market.now;
+        if line.wire != Wire::Sound || self.faults.outbound.loses(is_report) {
+            return;
+        }
+        match self.outputs.back_mut() {
+            Some(Output::Send(last, bytes)) if *last == connection => bytes.extend_from_slice(message),
+            _ => self.outputs.push_back(Output::Send(connection, message.to_vec())),
+        }
+    }
+
+    /// Reports the events that the market has added to the books.
+    pub(crate) fn report(&mut self) {
+        while self.reported < self.market.books.events.len() {
+            self.reported += 1;
+            self.report_event(self.reported - 1, false);
+        }
+    }
+
+    fn report_event(&mut self, index: usize, again: bool) {
+        match self.settings.protocol {
+            Protocol::Pillar => pillar::report(self, index, again),
+            Protocol::UtpDirect => utp::report(self, index, again),
+        }
+    }
+
+    pub(crate) fn attach(&mut self, connection: Connection, session: SessionKey, interval: Duration) {
+        if let Some(line) = self.lines.get_mut(&connection) {
+            (line.session, line.interval) = (Some(session), interval);
+            self.sessions[session].line = Some(connection);
+        }
+    }
+
+    /// Closes a connection, which sets off cancel on disconnect.
+    pub(crate) fn close(&mut self, connection: Connection) {
+        if let Some(session) = self.forget(connection) {
+            match self.settings.protocol {
+                Protocol::Pillar => pillar::cancel_on_disconnect(self, session),
+                Protocol::UtpDirect => utp::cancel_on_disconnect(self, session),
+            }
+            self.report();
+        }
+    }
+
+    /// Closes a connection, and returns the session that was logged on over it.
+    fn forget(&mut self, connection: Connection) -> Option<SessionKey> {
+        let line = self.lines.remove(&connection)?;
+        if line.wire != Wire::Severed {
+            self.outputs.push_back(Output::Close(connection));
+        }
+        self.sessions[line.session?].line = None;
+        line.session
+    }
+
+    /// Closes a connection over a breach of the session's rules.
+    pub(crate) fn throw_out(&mut self, connection: Connection, why: impl Display) {
+        self.note_violation(self.session_on(connection), why);
+        self.close(connection);
+    }
+
+    pub(crate) fn session_on(&self, connection: Connection) -> Option<SessionKey> {
+        self.lines.get(&connection)?.session
+    }
+
+    pub(crate) fn note_violation(&mut self, session: Option<SessionKey>, why: impl Display) {
+        let session = session.map(|key| self.sessions[key].name);
+        self.market.books.violations.push(Violation {
+            time: self.market.now,
+            session,
+            text: why.to_string(),
+        });
+    }
+
+    pub(crate) fn note_logon(&mut self, session: SessionKey, site: Site, was_accepted: bool) {
+        let (time, session) = (self.now(), self.sessions[session].name);
+        self.market.books.logons.push(Logon { time, session, site, was_accepted });
+    }
+
+    /// Enters an application message in the books, as the session's latest.
+    pub(crate) fn note_request(
+        &mut self,
+        session: SessionKey,
+        number: SeqNum,
+        kind: RequestKind,
+        [id, orig_id]: [Option<ClOrdId>; 2],
+        bytes: Box<[u8]>,
+    ) -> RequestKey {
+        let session = &mut self.sessions[session];
+        session.last_request = number;
+        self.market.books.requests.push(Request {
+            time: self.market.now,
+            date: self.market.date,
+            session: session.name,
+            number,
+            kind,
+            id,
+            orig_id,
+            was_throttled: session
+                .line
+                .and_then(|line| self.lines.get(&line))
+                .is_some_and(|line| line.throttled),
+            rejection: None,
+            bytes,
+        });
+        RequestKey(self.market.books.requests.len() - 1)
+    }
+}
+
+fn midnight_after(now: Timestamp) -> Timestamp {
+    let midnight = now.trading_date().next().at(TimeOfDay::MIDNIGHT);
+    if midnight > now { midnight } else { Timestamp::from_unix_nanos(u64::MAX) }
+}

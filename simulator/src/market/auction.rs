@@ -1,0 +1,105 @@
+//! The opening and closing auctions: one price per symbol, at which the most shares trade.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use floorlink_types::{Price, Symbol};
+
+use super::matching::rank;
+use super::{Life, Market, Phase, Style, Terms};
+use crate::{CancelCause, Liquidity, OrderKey};
+
+fn takes_part(terms: &Terms, auction: Life) -> bool {
+    let lasts = terms.life == auction || matches!(terms.life, Life::Day | Life::Gtc);
+    match terms.style {
+        Style::DOrder | Style::Offering => lasts,
+        Style::Plain => lasts && !terms.is_hidden(),
+        Style::Offset => terms.life == auction,
+        _ => false,
+    }
+}
+
+fn limit(terms: &Terms) -> Option<Price> {
+    terms.auction_limit.or(terms.limit)
+}
+
+impl Market {
+    pub(crate) fn open(&mut self) {
+        self.phase = Phase::PreOpen;
+        self.auction(Life::Opening, Liquidity::Opening);
+        self.has_opened = true;
+        self.set_phase(Phase::Trading);
+    }
+
+    pub(crate) fn close(&mut self) {
+        self.phase = Phase::Closed;
+        self.auction(Life::Closing, Liquidity::Closing);
+        self.expire();
+    }
+
+    fn auction(&mut self, auction: Life, liquidity: Liquidity) {
+        let mut symbols: BTreeMap<Symbol, Vec<OrderKey>> = BTreeMap::new();
+        for key in self.open_where(|order| takes_part(&order.terms, auction)) {
+            symbols.entry(self.books[key].terms.symbol).or_default().push(key);
+        }
+        for (symbol, orders) in symbols {
+            if let Some(price) = self.auction_price(symbol, &orders) {
+                self.pair_off(&orders, price, liquidity);
+            }
+        }
+        self.cancel_all(CancelCause::Lapsed, None, |order| order.terms.life == auction);
+    }
+
+    /// The price that trades the most shares, then leaves the least over, then is nearest the last sale.
+    fn auction_price(&self, symbol: Symbol, orders: &[OrderKey]) -> Option<Price> {
+        let last_sale = self.last_sales.get(&symbol).copied();
+        let orders = || orders.iter().map(|&key| &self.books[key]);
+        let mut prices: Vec<Price> =
+            orders().filter_map(|order| limit(&order.terms)).chain(last_sale).collect();
+        prices.sort_unstable();
+        prices.dedup();
+        prices.into_iter().min_by_key(|&price| {
+            let shares = |buys: bool| -> u64 {
+                let side =
+                    orders().filter(|order| order.terms.buys() == buys && order.terms.style != Style::Offset);
+                let willing = side.filter(|order| order.terms.is_within(limit(&order.terms), price));
+                willing.map(|order| u64::from(order.leaves.get())).sum()
+            };
+            let (bought, sold) = (shares(true), shares(false));
+            let distance = last_sale.map(|sale| sale.nanos().abs_diff(price.nanos()));
+            (Reverse(bought.min(sold)), bought.abs_diff(sold), distance)
+        })
+    }
+
+    fn pair_off(&mut self, orders: &[OrderKey], price: Price, liquidity: Liquidity) {
+        let (mut buyers, mut sellers) = (self.queue(orders, true, price), self.queue(orders, false, price));
+        while let (Some(&buyer), Some(&seller)) = (buyers.last(), sellers.last()) {
+            if [buyer, seller].iter().all(|&key| self.books[key].terms.style == Style::Offset) {
+                return;
+            }
+            let qty = self.books[buyer].leaves.min(self.books[seller].leaves);
+            let deal = self.next_deal();
+            for (key, queue) in [(buyer, &mut buyers), (seller, &mut sellers)] {
+                self.execute(key, qty, price, deal, liquidity);
+                queue.pop_if(|key| !self.books[*key].is_open());
+            }
+        }
+    }
+
+    /// One side's orders that accept the price, with the first to trade at the end.
+    fn queue(&self, orders: &[OrderKey], buys: bool, price: Price) -> Vec<OrderKey> {
+        let terms = |key: &OrderKey| &self.books[*key].terms;
+        let willing =
+            |key: &OrderKey| terms(key).buys() == buys && terms(key).is_within(limit(terms(key)), price);
+        let mut queue: Vec<OrderKey> = orders.iter().copied().filter(willing).collect();
+        // An order's number rises whenever it loses its rank.
+        queue.sort_by_key(|key| {
+            Reverse((
+                terms(key).style == Style::Offset,
+                rank(buys, limit(terms(key))),
+                self.books[*key].number,
+            ))
+        });
+        queue
+    }
+}

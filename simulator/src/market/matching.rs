@@ -1,0 +1,178 @@
+//! Continuous trading, by price, then display, then time.
+
+use floorlink_types::{Price, Qty, Symbol};
+
+use super::{Life, Market, Prevention, Style};
+use crate::{CancelCause, EventKind, Liquidity, OrderKey, Status};
+
+/// Where an order rests. Within one side of one symbol, the least trades first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Place {
+    symbol: Symbol,
+    buys: bool,
+    rank: u64,
+    hidden: bool,
+    pub(super) turn: u64,
+}
+
+/// Orders limits from the most eager, which is none at all.
+pub(super) fn rank(buys: bool, limit: Option<Price>) -> u64 {
+    limit.map_or(0, |limit| if buys { u64::MAX - limit.nanos() } else { limit.nanos() })
+}
+
+impl Market {
+    /// Trades an order that is not on the book, and rests what is left.
+    pub(super) fn work(&mut self, key: OrderKey) {
+        let terms = self.books[key].terms;
+        if let Style::Stop(_) = terms.style {
+            self.stops.insert(key);
+        }
+        if !terms.is_continuous() {
+            return;
+        }
+        if self.is_trading() {
+            if terms.add_only && self.matches(key).next().is_some() {
+                self.cancel(key, CancelCause::WouldTake, None);
+            } else if self.can_reach_minimum(key) {
+                self.sweep(key);
+            }
+        }
+        if self.books[key].is_open() && terms.life != Life::Ioc {
+            self.rest(key);
+        }
+    }
+
+    /// Finishes the arrival of an order.
+    pub(super) fn settle(&mut self, key: OrderKey) {
+        self.lapse(key);
+        self.trigger_stops();
+    }
+
+    fn lapse(&mut self, key: OrderKey) {
+        let life = self.books[key].terms.life;
+        if life == Life::Ioc || life == Life::Opening && self.has_opened {
+            self.cancel(key, CancelCause::Lapsed, None);
+        }
+    }
+
+    /// Lets the orders that gathered while nothing traded meet, in the order in which they came.
+    pub(super) fn work_again(&mut self) {
+        let mut resting: Vec<_> = self.ladder.iter().map(|(place, &key)| (place.turn, key)).collect();
+        resting.sort_unstable();
+        resting.iter().for_each(|&(_, key)| self.lift(key));
+        resting.iter().for_each(|&(_, key)| self.work(key));
+        self.trigger_stops();
+    }
+
+    /// The resting orders that an arriving one can trade with, best first, and at what prices.
+    fn matches(&self, key: OrderKey) -> impl Iterator<Item = (OrderKey, Price)> {
+        let order = &self.books[key];
+        let (terms, symbol) = (&order.terms, order.terms.symbol);
+        let best = Place { symbol, buys: !terms.buys(), rank: 0, hidden: false, turn: 0 };
+        self.ladder
+            .range(best..)
+            .take_while(move |(place, _)| (place.symbol, place.buys) == (best.symbol, best.buys))
+            .map(|(_, &resting)| &self.books[resting])
+            .take_while(|resting| resting.terms.limit.is_none_or(|price| terms.is_within(terms.limit, price)))
+            .filter(|resting| terms.may_take(&resting.terms))
+            .filter(|resting| order.leaves >= resting.terms.min_qty.min(resting.leaves))
+            .filter_map(move |resting| {
+                let price = resting.terms.limit.or(terms.limit).or(self.last_sales.get(&symbol).copied());
+                Some((resting.key, price?))
+            })
+    }
+
+    fn can_reach_minimum(&self, key: OrderKey) -> bool {
+        let order = &self.books[key];
+        let mut missing = order.terms.min_qty.min(order.leaves);
+        missing == Qty::ZERO
+            || self.matches(key).any(|(resting, _)| {
+                missing = missing.saturating_sub(self.books[resting].leaves);
+                missing == Qty::ZERO
+            })
+    }
+
+    fn sweep(&mut self, key: OrderKey) {
+        while self.books[key].is_open() {
+            let Some((resting, price)) = self.matches(key).next() else { return };
+            let (ours, theirs) = (&self.books[key], &self.books[resting]);
+            match ours.terms.prevention(&theirs.terms) {
+                Some(prevention) => self.prevent(prevention, key, resting, price),
+                None => {
+                    let qty = ours.leaves.min(theirs.shown);
+                    let deal = self.next_deal();
+                    self.execute(resting, qty, price, deal, Liquidity::Added);
+                    self.execute(key, qty, price, deal, Liquidity::Removed);
+                }
+            }
+        }
+    }
+
+    fn prevent(&mut self, prevention: Prevention, newest: OrderKey, oldest: OrderKey, price: Price) {
+        let qty = self.books[newest].leaves.min(self.books[oldest].leaves);
+        match prevention {
+            Prevention::Newest => self.cancel(newest, CancelCause::SelfTrade, None),
+            Prevention::Oldest => self.cancel(oldest, CancelCause::SelfTrade, None),
+            Prevention::Both | Prevention::Decrement => {
+                for key in [oldest, newest] {
+                    self.use_up(key, qty, Status::Canceled);
+                    self.note(key, EventKind::BillableCancel(qty, price), None);
+                    if prevention == Prevention::Both {
+                        self.cancel(key, CancelCause::SelfTrade, None);
+                    }
+                    self.replenish(key);
+                }
+            }
+        }
+    }
+
+    /// Puts an order behind all others at its price.
+    fn rest(&mut self, key: OrderKey) {
+        self.last_turn += 1;
+        let order = &mut self.books[key];
+        let (terms, buys) = (&order.terms, order.terms.buys());
+        let (rank, hidden) = (rank(buys, terms.limit), terms.is_hidden());
+        let place = Place { symbol: terms.symbol, buys, rank, hidden, turn: self.last_turn };
+        order.shown = terms.display.filter(|_| !hidden).map_or(order.leaves, |most| most.min(order.leaves));
+        order.place = Some(place);
+        self.ladder.insert(place, key);
+    }
+
+    /// Takes an order from wherever it waits.
+    pub(super) fn lift(&mut self, key: OrderKey) {
+        self.stops.remove(&key);
+        if let Some(place) = self.books[key].place.take() {
+            self.ladder.remove(&place);
+        }
+    }
+
+    /// Shows more of a resting order whose displayed shares are gone.
+    pub(super) fn replenish(&mut self, key: OrderKey) {
+        if self.books[key].place.is_some() && self.books[key].shown == Qty::ZERO {
+            self.lift(key);
+            self.rest(key);
+            if self.renumbers {
+                self.books[key].number = self.next_order();
+            }
+            self.note(key, EventKind::Replenished, None);
+        }
+    }
+
+    /// Turns each stop order whose price the last sale has reached into a market order.
+    pub(super) fn trigger_stops(&mut self) {
+        while let Some(key) = self.stops.iter().copied().find(|&key| self.is_triggered(key)) {
+            self.lift(key);
+            self.books[key].terms.style = Style::Plain;
+            self.work(key);
+            self.lapse(key);
+        }
+    }
+
+    fn is_triggered(&self, key: OrderKey) -> bool {
+        let terms = &self.books[key].terms;
+        match (terms.style, self.last_sales.get(&terms.symbol)) {
+            (Style::Stop(stop), Some(&sale)) if self.is_trading() => terms.is_within(Some(sale), stop),
+            _ => false,
+        }
+    }
+}

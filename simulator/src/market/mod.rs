@@ -1,0 +1,397 @@
+//! The matching engine. It knows no wire format: what it does becomes events in the books, which
+//! each protocol then reports in its own way.
+
+mod auction;
+mod crosses;
+mod matching;
+mod terms;
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use floorlink_types::{ClOrdId, CompId, Price, Qty, Side, Symbol, Timestamp, TradingDate};
+
+pub(crate) use self::matching::Place;
+pub(crate) use self::terms::{Life, Prevention, SelfTrade, Style, Terms};
+use crate::gateway::SessionKey;
+use crate::{
+    Books, CancelCause, Event, EventKind, Execution, ExecutionKey, Fills, Liquidity, Order, OrderKey,
+    RequestKey, Settings, Status,
+};
+
+/// Ids count on from here, so that each has ten digits and none is mistaken for another kind.
+const LAST_DEAL: u64 = 1_000_000_000;
+const LAST_EXEC: u64 = 2_000_000_000;
+const LAST_ORDER: u32 = 1000;
+
+/// The part of the trading day. It moves only when it is told to, so a test passes at any hour.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Orders are taken, and wait for the opening auction.
+    PreOpen,
+    /// Orders trade as they arrive. Each day starts here.
+    Trading,
+    /// From 3:50 on Pillar, where bulk cancels and lost lines spare on-close orders. From 3:45 on
+    /// UTPDirect, which takes no more of them.
+    ClosingFreeze,
+    /// From 3:59:50 on Pillar, where dOrders can no longer be entered, replaced or cancelled. From
+    /// 3:58 on UTPDirect, where on-close orders can no longer be.
+    FinalMoments,
+    /// No order is taken.
+    Closed,
+}
+
+#[derive(Debug)]
+pub(crate) struct Market {
+    pub(crate) books: Books,
+    pub(crate) now: Timestamp,
+    pub(crate) date: TradingDate,
+    pub(crate) phase: Phase,
+    fills: Fills,
+    pending_reports: bool,
+    /// Whether an order gets a new number each time that its reserve is shown.
+    renumbers: bool,
+    has_opened: bool,
+    open: BTreeSet<OrderKey>,
+    ladder: BTreeMap<Place, OrderKey>,
+    stops: BTreeSet<OrderKey>,
+    last_sales: BTreeMap<Symbol, Price>,
+    /// When the window of each eligible cross closes, soonest first.
+    windows: VecDeque<(Timestamp, OrderKey)>,
+    last_order: u32,
+    last_exec: u64,
+    last_deal: u64,
+    last_turn: u64,
+}
+
+impl Market {
+    pub(crate) fn new(settings: &Settings, now: Timestamp) -> Self {
+        Self {
+            books: Books::default(),
+            now,
+            date: now.trading_date(),
+            phase: Phase::Trading,
+            fills: settings.fills,
+            pending_reports: settings.pending_reports,
+            renumbers: settings.is_pillar(),
+            has_opened: false,
+            open: BTreeSet::new(),
+            ladder: BTreeMap::new(),
+            stops: BTreeSet::new(),
+            last_sales: BTreeMap::new(),
+            windows: VecDeque::new(),
+            last_order: LAST_ORDER,
+            last_exec: LAST_EXEC,
+            last_deal: LAST_DEAL,
+            last_turn: 0,
+        }
+    }
+
+    /// Accepts a firm's new order or cross.
+    pub(crate) fn enter(
+        &mut self,
+        owner: SessionKey,
+        request: RequestKey,
+        id: ClOrdId,
+        terms: Terms,
+    ) -> OrderKey {
+        let key = self.add(Some(owner), self.books[request].session, request, terms);
+        self.books.add_id(key, id);
+        self.note(key, EventKind::Accepted, Some(request));
+        self.work(key);
+        self.fill_unasked(key);
+        self.settle(key);
+        key
+    }
+
+    /// Enters a day limit order of the simulator's own.
+    pub(crate) fn supply(&mut self, side: Side, qty: Qty, symbol: Symbol, price: Price) {
+        let house: CompId = "HOUSE".parse().expect("five letters are a name");
+        // No event or getter ever shows this order, so its request is never looked up.
+        let key =
+            self.add(None, house, RequestKey(0), Terms::new(house, symbol, Some(side), qty, Some(price)));
+        self.work(key);
+        self.settle(key);
+    }
+
+    fn add(
+        &mut self,
+        owner: Option<SessionKey>,
+        session: CompId,
+        request: RequestKey,
+        terms: Terms,
+    ) -> OrderKey {
+        let (key, number) = (OrderKey(self.books.orders.len()), self.next_order());
+        self.books.orders.push(Order {
+            key,
+            date: self.date,
+            session,
+            status: Status::Open,
+            filled: Qty::ZERO,
+            leaves: terms.qty,
+            request,
+            owner,
+            terms,
+            ids: Vec::new(),
+            current: 0,
+            number,
+            place: None,
+            shown: Qty::ZERO,
+            eligible: None,
+        });
+        self.open.insert(key);
+        key
+    }
+
+    /// Gives an order new terms, whose size counts the shares that it has already used up.
+    pub(crate) fn replace(
+        &mut self,
+        key: OrderKey,
+        request: RequestKey,
+        id: ClOrdId,
+        terms: Terms,
+        modify: bool,
+    ) {
+        let leaves = self.leaves_after(key, terms.qty);
+        if leaves == Qty::ZERO {
+            return self.cancel_on_request(key, request);
+        }
+        self.note_pending(
+            key,
+            if modify { EventKind::PendingModify } else { EventKind::PendingReplace },
+            request,
+        );
+        if !modify {
+            self.lift(key);
+            self.books[key].number = self.next_order();
+        }
+        self.rename(key, id);
+        let order = &mut self.books[key];
+        (order.terms, order.request, order.leaves, order.shown) =
+            (terms, request, leaves, order.shown.min(leaves));
+        self.note(key, if modify { EventKind::Modified } else { EventKind::Replaced }, Some(request));
+        if !modify {
+            self.work(key);
+            self.settle(key);
+        }
+    }
+
+    /// The shares that an order would have left at a new size.
+    pub(crate) fn leaves_after(&self, key: OrderKey, qty: Qty) -> Qty {
+        let order = &self.books[key];
+        qty.saturating_sub(order.terms.qty.saturating_sub(order.leaves))
+    }
+
+    fn rename(&mut self, key: OrderKey, id: ClOrdId) {
+        self.books[key].current = self.books[key].ids.len();
+        self.books.add_id(key, id);
+    }
+
+    /// A partial cancel, down to `leaves`.
+    pub(crate) fn reduce(&mut self, key: OrderKey, request: RequestKey, id: ClOrdId, leaves: Qty) {
+        self.note_pending(key, EventKind::PendingCancel, request);
+        self.books.add_id(key, id);
+        let order = &mut self.books[key];
+        order.terms.qty = order.terms.qty.saturating_sub(order.leaves.saturating_sub(leaves));
+        (order.leaves, order.shown) = (leaves, order.shown.min(leaves));
+        self.note(key, EventKind::Reduced, Some(request));
+    }
+
+    pub(crate) fn cancel_on_request(&mut self, key: OrderKey, request: RequestKey) {
+        self.note_pending(key, EventKind::PendingCancel, request);
+        self.cancel(key, CancelCause::Requested, Some(request));
+    }
+
+    /// Cancels what is left of an order, if anything is.
+    pub(crate) fn cancel(&mut self, key: OrderKey, cause: CancelCause, request: Option<RequestKey>) {
+        if self.books[key].is_open() {
+            self.end(key, if cause == CancelCause::DoneForDay { Status::Expired } else { Status::Canceled });
+            self.note(key, EventKind::Canceled(cause), request);
+        }
+    }
+
+    /// Cancels the open orders that `chosen` picks, oldest first.
+    pub(crate) fn cancel_all(
+        &mut self,
+        cause: CancelCause,
+        request: Option<RequestKey>,
+        chosen: impl Fn(&Order) -> bool,
+    ) {
+        for key in self.open_where(chosen) {
+            self.cancel(key, cause, request);
+        }
+    }
+
+    fn open_where(&self, chosen: impl Fn(&Order) -> bool) -> Vec<OrderKey> {
+        self.open.iter().copied().filter(|&key| chosen(&self.books[key])).collect()
+    }
+
+    fn end(&mut self, key: OrderKey, status: Status) {
+        self.lift(key);
+        self.open.remove(&key);
+        (self.books[key].status, self.books[key].leaves) = (status, Qty::ZERO);
+    }
+
+    /// Takes the other side of an order.
+    pub(crate) fn fill(&mut self, key: OrderKey, qty: Qty, price: Price) -> ExecutionKey {
+        let (execution, deal) = (ExecutionKey(self.books.executions.len()), self.next_deal());
+        self.execute(key, qty, price, deal, Liquidity::Added);
+        self.trigger_stops();
+        execution
+    }
+
+    fn fill_unasked(&mut self, key: OrderKey) {
+        let Order { leaves, terms, .. } = self.books[key];
+        let waits = terms.is_for_auction() || matches!(terms.style, Style::Stop(_) | Style::Cross);
+        let qty = match self.fills {
+            Fills::Half if terms.limit.is_some() => {
+                Qty::new(leaves.get().div_ceil(2)).max(terms.min_qty).min(leaves)
+            }
+            Fills::Half | Fills::Whole => leaves,
+            Fills::Never => Qty::ZERO,
+        };
+        if qty > Qty::ZERO && !waits && self.is_trading() {
+            let price = terms.limit.or(self.last_sales.get(&terms.symbol).copied());
+            let price = price.unwrap_or_else(|| Price::new(100, 0).expect("100 is a price"));
+            let deal = self.next_deal();
+            self.execute(key, qty, price, deal, Liquidity::Removed);
+        }
+    }
+
+    /// Books one side of a trade.
+    fn execute(&mut self, key: OrderKey, qty: Qty, price: Price, deal: u64, liquidity: Liquidity) {
+        self.use_up(key, qty, Status::Filled);
+        self.last_sales.insert(self.books[key].terms.symbol, price);
+        self.book_fill(key, qty, price, deal, liquidity);
+        self.replenish(key);
+    }
+
+    fn use_up(&mut self, key: OrderKey, qty: Qty, if_all: Status) {
+        let order = &mut self.books[key];
+        (order.leaves, order.shown) = (order.leaves.saturating_sub(qty), order.shown.saturating_sub(qty));
+        if order.leaves == Qty::ZERO {
+            self.end(key, if_all);
+        }
+    }
+
+    fn book_fill(&mut self, order: OrderKey, qty: Qty, price: Price, deal: u64, liquidity: Liquidity) {
+        if self.books[order].owner.is_none() {
+            return;
+        }
+        self.books[order].filled = self.books[order].filled.saturating_add(qty);
+        let key = ExecutionKey(self.books.executions.len());
+        self.note(order, EventKind::Filled(key), None);
+        self.books.executions.push(Execution {
+            key,
+            time: self.now,
+            date: self.date,
+            order,
+            id: self.books[order].id(),
+            qty,
+            price,
+            original_price: price,
+            liquidity,
+            is_busted: false,
+            exec: self.last_exec,
+            deal,
+        });
+    }
+
+    /// The sides of today's trade that still stand.
+    fn sides_of(&self, key: ExecutionKey) -> Vec<ExecutionKey> {
+        let (deal, today) = (self.books[key].deal, self.books.executions.iter().rev());
+        let sides = today.take_while(|side| side.date == self.date).filter(|side| side.deal == deal);
+        let mut keys: Vec<_> = sides.filter(|side| !side.is_busted).map(|side| side.key).collect();
+        keys.reverse();
+        keys
+    }
+
+    /// Busts both sides of a trade, and books it again if it has a `new_price`.
+    pub(crate) fn bust(&mut self, key: ExecutionKey, new_price: Option<Price>) {
+        for side in self.sides_of(key) {
+            let Execution { order, qty, deal, liquidity, .. } = self.books[side];
+            self.books[side].is_busted = true;
+            self.books[order].filled = self.books[order].filled.saturating_sub(qty);
+            self.note(order, EventKind::Busted(side), None);
+            if let Some(price) = new_price {
+                self.book_fill(order, qty, price, deal, liquidity);
+            }
+        }
+    }
+
+    /// Changes the price of both sides of a trade.
+    pub(crate) fn correct(&mut self, key: ExecutionKey, price: Price) {
+        for side in self.sides_of(key) {
+            self.books[side].price = price;
+            self.note(self.books[side].order, EventKind::Corrected(side, price), None);
+        }
+    }
+
+    /// Ends all but GTC orders.
+    pub(crate) fn expire(&mut self) {
+        self.cancel_all(CancelCause::DoneForDay, None, |order| order.terms.life != Life::Gtc);
+    }
+
+    pub(crate) fn start_day(&mut self) {
+        let date = self.now.trading_date();
+        if date != self.date {
+            (self.date, self.last_exec, self.last_deal) = (date, LAST_EXEC, LAST_DEAL);
+        }
+        self.has_opened = false;
+        self.set_phase(Phase::Trading);
+    }
+
+    pub(crate) fn set_phase(&mut self, phase: Phase) {
+        let was_trading = self.is_trading();
+        self.phase = phase;
+        if self.is_trading() && !was_trading {
+            self.work_again();
+        }
+    }
+
+    fn is_trading(&self) -> bool {
+        !matches!(self.phase, Phase::PreOpen | Phase::Closed)
+    }
+
+    fn note_pending(&mut self, key: OrderKey, kind: EventKind, request: RequestKey) {
+        if self.pending_reports {
+            self.note(key, kind, Some(request));
+        }
+    }
+
+    fn note(&mut self, key: OrderKey, kind: EventKind, cause: Option<RequestKey>) {
+        if self.books[key].owner.is_some() {
+            let exec = self.next_exec();
+            let order = &self.books[key];
+            self.books.events.push(Event {
+                time: self.now,
+                date: self.date,
+                order: key,
+                kind,
+                cause,
+                terms: order.request,
+                id: order.id(),
+                qty: order.terms.qty,
+                filled: order.filled,
+                leaves: order.leaves,
+                number: order.number,
+                exec,
+            });
+        }
+    }
+
+    pub(crate) fn next_exec(&mut self) -> u64 {
+        self.last_exec += 1;
+        self.last_exec
+    }
+
+    fn next_deal(&mut self) -> u64 {
+        self.last_deal += 1;
+        self.last_deal
+    }
+
+    fn next_order(&mut self) -> u32 {
+        self.last_order += 1;
+        self.last_order
+    }
+}

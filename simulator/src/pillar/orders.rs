@@ -1,0 +1,198 @@
+//! Orders, replaces, cancels and bulk cancels.
+
+use floorlink_types::{ClOrdId, Qty, Symbol};
+use pillar_fix::code::{self, BulkCancel};
+use pillar_fix::tag::*;
+use pillar_fix::{CancelOnDisconnect, Run, Tag};
+
+use super::reasons::{self, changed, invalid};
+use super::{Incoming, crosses, ensure, fields, reports, rules};
+use crate::gateway::SessionKey;
+use crate::market::{Life, Style, Terms};
+use crate::{CancelCause, Gateway, Order, Phase, Rejection, RequestKind};
+
+/// The fields that a modify may change. Any other change makes a replace.
+const MODIFIABLE: [Tag; 9] =
+    [CL_ORD_ID, ORIG_CL_ORD_ID, ORDER_QTY, SIDE, LOCATE_REQD, LOCATE_BROKER, TEXT, TRANSACT_TIME, CHECK_SUM];
+
+/// Acts on a request, or rejects it.
+pub(super) fn process(gateway: &mut Gateway, request: &Incoming<'_, '_>) {
+    let act = match gateway.books()[request.request].kind {
+        RequestKind::Order => enter,
+        RequestKind::Replace => replace,
+        RequestKind::Cancel => cancel,
+        RequestKind::BulkCancel => bulk_cancel,
+        RequestKind::Cross => crosses::enter,
+        RequestKind::Trade => crosses::trade,
+        RequestKind::Allocation => crosses::allocate,
+    };
+    let outcome = match gateway.faults.rejection.take() {
+        Some(rejection) => Err(rejection),
+        None => check_id(gateway, request).and_then(|()| act(gateway, request)),
+    };
+    if let Err(rejection) = outcome {
+        reports::reject(gateway, request.session, request.request, rejection);
+    }
+}
+
+/// A session's orders that now go by an id, latest first.
+fn known_as(gateway: &Gateway, session: SessionKey, id: ClOrdId) -> impl Iterator<Item = &Order> {
+    gateway.books().with_id(id).filter(move |order| order.owner == Some(session) && order.answers_to(id))
+}
+
+/// An id need only differ from those of the same session's and MPID's open orders.
+fn check_id(gateway: &Gateway, request: &Incoming<'_, '_>) -> Result<(), Rejection> {
+    let (firm, mut namesakes) = (request.firm()?, known_as(gateway, request.session, request.id()?));
+    ensure(!namesakes.any(|order| order.is_open() && order.terms.firm == firm), reasons::duplicate_id)
+}
+
+pub(super) fn check_entry(gateway: &Gateway, terms: &Terms) -> Result<(), Rejection> {
+    ensure(terms.qty > Qty::ZERO, || invalid(ORDER_QTY))?;
+    ensure(!gateway.blocked.contains(&terms.firm), reasons::blocked)?;
+    check_time(gateway, terms)
+}
+
+fn check_time(gateway: &Gateway, terms: &Terms) -> Result<(), Rejection> {
+    ensure(gateway.market.phase != Phase::Closed, reasons::closed)?;
+    ensure(!is_frozen_d_order(gateway.market.phase, terms), reasons::too_late)
+}
+
+fn is_frozen_d_order(phase: Phase, terms: &Terms) -> bool {
+    terms.style == Style::DOrder && phase >= Phase::FinalMoments
+}
+
+fn enter(gateway: &mut Gateway, order: &Incoming<'_, '_>) -> Result<(), Rejection> {
+    let terms = rules::terms(gateway, order)?;
+    check_entry(gateway, &terms)?;
+    gateway.market.enter(order.session, order.request, order.id()?, terms);
+    Ok(())
+}
+
+/// The open order that a replace or a cancel names.
+fn target<'g>(gateway: &'g Gateway, request: &Incoming<'_, '_>) -> Result<&'g Order, Rejection> {
+    let (firm, id) = (request.firm()?, request.require(ORIG_CL_ORD_ID)?);
+    let named = || known_as(gateway, request.session, id);
+    let Some(order) = named().find(|order| order.is_open() && order.terms.firm == firm) else {
+        return Err(match named().next() {
+            Some(order) if order.is_open() => changed(ON_BEHALF_OF_COMP_ID),
+            Some(_) => reasons::too_late(),
+            None => reasons::unknown_order(),
+        });
+    };
+    let side = request.require::<code::Side>(SIDE)?.plain();
+    ensure(side.map(|side| side.is_buy()) == order.side().map(|side| side.is_buy()), || changed(SIDE))?;
+    ensure(request.require::<Symbol>(SYMBOL)? == order.symbol(), || changed(SYMBOL))?;
+    ensure_kept(gateway, order, request, DELIVER_TO_COMP_ID)?;
+    ensure(!is_frozen_d_order(gateway.market.phase, &order.terms), reasons::too_late)?;
+    Ok(order)
+}
+
+fn fields_of<'g>(gateway: &'g Gateway, order: &Order) -> Run<'g> {
+    Run::new(gateway.books()[order.request].as_bytes())
+}
+
+pub(super) fn ensure_kept(
+    gateway: &Gateway,
+    order: &Order,
+    request: &Incoming<'_, '_>,
+    tag: Tag,
+) -> Result<(), Rejection> {
+    ensure(fields_of(gateway, order).raw(tag) == request.message.raw(tag), || changed(tag))
+}
+
+fn replace(gateway: &mut Gateway, request: &Incoming<'_, '_>) -> Result<(), Rejection> {
+    let mut named = known_as(gateway, request.session, request.require(ORIG_CL_ORD_ID)?);
+    ensure(
+        named.next().is_none_or(|order| order.terms.style != Style::Cross),
+        reasons::cross_not_replaceable,
+    )?;
+    drop(named);
+    let terms = rules::terms(gateway, request)?;
+    let order = target(gateway, request)?;
+    ensure_kept(gateway, order, request, INTRODUCING_BADGE_ID)?;
+    check_time(gateway, &terms)?;
+    let modify = order.terms.is_modified_by(&terms)
+        && fixed_fields(fields_of(gateway, order)) == fixed_fields(request.message.into());
+    gateway.market.replace(order.key, request.request, request.id()?, terms, modify);
+    Ok(())
+}
+
+/// The fields that a modify leaves alone. Prices are left to the terms, as one has many spellings.
+fn fixed_fields(request: Run<'_>) -> Vec<(Tag, &[u8])> {
+    let is_fixed = |tag: Tag| !tag.is_header() && tag != PRICE && !MODIFIABLE.contains(&tag);
+    let mut fields: Vec<_> = request
+        .fields()
+        .filter(|field| is_fixed(field.tag()))
+        .map(|field| (field.tag(), field.value()))
+        .collect();
+    fields.sort_unstable();
+    fields
+}
+
+fn cancel(gateway: &mut Gateway, request: &Incoming<'_, '_>) -> Result<(), Rejection> {
+    fields::check_values(request.message, gateway.settings.edition, |_, _| true)?;
+    let key = target(gateway, request)?.key;
+    gateway.market.cancel_on_request(key, request.request);
+    Ok(())
+}
+
+/// Whether neither a bulk cancel nor a lost line can cancel an order now.
+fn is_spared(phase: Phase, terms: &Terms) -> bool {
+    phase == Phase::Closed
+        || terms.style == Style::Offering
+        || terms.life == Life::Closing && phase >= Phase::ClosingFreeze
+}
+
+fn covers(code: BulkCancel, terms: &Terms) -> bool {
+    use BulkCancel::*;
+    let (directed, day, opening) =
+        (terms.style == Style::Directed, terms.life == Life::Day, terms.life == Life::Opening);
+    match code {
+        SessionAll => true,
+        SessionDayAndDirected | MpidDayAndDirected | MpidCancelAndBlock => day || directed,
+        SessionOpeningDayAndDirected | MpidOpeningDayAndDirected => opening || day || directed,
+        MpidOpeningAndClosing => terms.is_for_auction(),
+        MpidDay => day && !directed,
+        MpidDirected => directed,
+        _ => false,
+    }
+}
+
+fn bulk_cancel(gateway: &mut Gateway, request: &Incoming<'_, '_>) -> Result<(), Rejection> {
+    use BulkCancel::*;
+    fields::check_values(request.message, gateway.settings.edition, |tag, code| {
+        tag != SIDE || b"12".contains(&code)
+    })?;
+    let (code, firm) = (request.require(ORDER_ID)?, request.firm()?);
+    let buys = request.get::<code::Side>(SIDE)?.map(|side| side == code::Side::Buy);
+    let symbol = request.get::<Symbol>(SYMBOL)?;
+    match code {
+        MpidGtc | Unknown(_) => return Err(invalid(ORDER_ID)),
+        MpidCancelAndBlock | MpidBlock => _ = gateway.blocked.insert(firm),
+        MpidUnblock => _ = gateway.blocked.remove(&firm),
+        _ => {}
+    }
+    let by_session = matches!(code, SessionDayAndDirected | SessionAll | SessionOpeningDayAndDirected);
+    let phase = gateway.market.phase;
+    gateway.market.cancel_all(CancelCause::Bulk, Some(request.request), |Order { owner, terms, .. }| {
+        (if by_session { *owner == Some(request.session) } else { terms.firm == firm })
+            && covers(code, terms)
+            && buys.is_none_or(|buys| terms.side.is_some_and(|side| side.is_buy() == buys))
+            && symbol.is_none_or(|symbol| symbol == terms.symbol)
+            && !is_spared(phase, terms)
+            && !is_frozen_d_order(phase, terms)
+    });
+    Ok(())
+}
+
+pub(crate) fn cancel_on_disconnect(gateway: &mut Gateway, session: SessionKey) {
+    let code = match gateway.sessions[session].pillar.options.cancel_on_disconnect {
+        CancelOnDisconnect::DayAndDirected => BulkCancel::SessionDayAndDirected,
+        CancelOnDisconnect::All => BulkCancel::SessionAll,
+        _ => return,
+    };
+    let phase = gateway.market.phase;
+    gateway.market.cancel_all(CancelCause::Disconnect, None, |order| {
+        order.owner == Some(session) && covers(code, &order.terms) && !is_spared(phase, &order.terms)
+    });
+}

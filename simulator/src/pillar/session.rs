@@ -1,0 +1,480 @@
+//! Pillar's session layer: logon, numbering, resend and the lock-out.
+
+use std::time::Duration;
+
+use floorlink_types::{CompId, SeqNum, Timestamp};
+use pillar_fix::code::SessionRejectReason::{self, *};
+use pillar_fix::code::{MsgType, SelfTradeType, SessionStatus};
+use pillar_fix::tag::*;
+use pillar_fix::{
+    CancelOnDisconnect, Encoder, Frame, Layout, LogonOptions, Message, Run, Tag, Writer, message,
+};
+
+use super::crosses::Half;
+use super::{Incoming, fields, orders};
+use crate::gateway::{Admission, Session, SessionKey, Timer};
+use crate::{Connection, Edition, Fallback, Gateway, Rejection, RequestKind, Site};
+
+const MARKET: &str = "XNYS";
+const STRIKES: u32 = 100;
+const LOCK_OUT: Duration = Duration::from_secs(60);
+/// The fields that an encoder writes by itself ahead of all others.
+const FRAMING_FIELDS: usize = 7;
+
+/// What only a Pillar session has.
+#[derive(Debug)]
+pub(crate) struct State {
+    encoder: Encoder,
+    pub(super) options: LogonOptions,
+    pub(super) halves: Vec<Half>,
+    /// Where it last logged on.
+    site: Option<Site>,
+    /// By site.
+    strikes: [Strikes; 2],
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Strikes {
+    logons: u32,
+    rejects: u32,
+    locked_until: Timestamp,
+}
+
+impl State {
+    pub(crate) fn new(name: CompId) -> Self {
+        Self {
+            encoder: Encoder::new(MARKET.parse().expect("four letters are a name"), name),
+            options: default_options(),
+            halves: Vec::new(),
+            site: None,
+            strikes: Default::default(),
+        }
+    }
+}
+
+fn default_options() -> LogonOptions {
+    LogonOptions::new(CancelOnDisconnect::Off, false, SelfTradeType::NoPrevention)
+}
+
+/// Why the session layer refuses a message.
+type Fault = (Tag, SessionRejectReason);
+
+/// A connection, and the session that it is or claims to be.
+struct Link<'g> {
+    gateway: &'g mut Gateway,
+    connection: Connection,
+    key: SessionKey,
+    site: Site,
+}
+
+/// Processes the message that `bytes` start with, and returns its length, unless it must wait.
+pub(crate) fn read(gateway: &mut Gateway, connection: Connection, bytes: &[u8]) -> Option<usize> {
+    match pillar_fix::read(bytes) {
+        Frame::Incomplete => None,
+        Frame::Garbled { why, skip } => {
+            let line = gateway.lines.get_mut(&connection)?;
+            match (line.session, std::mem::replace(&mut line.garbled, true)) {
+                (None, _) => gateway.throw_out(connection, why),
+                (session, false) => gateway.note_violation(session, why),
+                (_, true) => {}
+            }
+            Some(skip)
+        }
+        Frame::Message(message) => {
+            match gateway.admit(connection, !message.msg_type().is_session()) {
+                Admission::Wait => return None,
+                Admission::Lose => {}
+                Admission::Take => take(gateway, connection, &message),
+            }
+            Some(message.len())
+        }
+    }
+}
+
+fn take(gateway: &mut Gateway, connection: Connection, message: &Message<'_>) {
+    let (session, site) = (gateway.session_on(connection), gateway.lines[&connection].site);
+    let (Ok(number), pillar_fix::BEGIN_STRING) = (message.seq_num(), message.begin_string()) else {
+        return gateway.throw_out(connection, "a message is not FIX.4.2, or has no MsgSeqNum(34)");
+    };
+    if let Some(key) = session {
+        return Link { gateway, connection, key, site }.sequence(message, number);
+    }
+    let name = message.require(SENDER_COMP_ID).ok().filter(|_| message.msg_type() == MsgType::Logon);
+    match name.and_then(|name| gateway.sessions.named(name)) {
+        Some(key) => {
+            let accepted = Link { gateway, connection, key, site }.log_on(message, number);
+            gateway.note_logon(key, site, accepted);
+        }
+        None => gateway.throw_out(connection, "the first message is not the Logon of a session"),
+    }
+}
+
+pub(crate) fn on_timer(gateway: &mut Gateway, connection: Connection, key: SessionKey, timer: Timer) {
+    let mut link = Link { site: gateway.lines[&connection].site, gateway, connection, key };
+    let id = link.session().next_out;
+    match timer {
+        Timer::Heartbeat => link.send(MsgType::Heartbeat, |_| {}),
+        Timer::TestRequest => link.send(MsgType::TestRequest, |w| _ = w.field(TEST_REQ_ID, id)),
+        Timer::GiveUp => link.log_out(SessionStatus::LogoutComplete, "No answer to TestRequest"),
+    }
+}
+
+/// Numbers a report and keeps it, and sends it if the session is logged on.
+pub(super) fn send_report(gateway: &mut Gateway, key: SessionKey, msg_type: MsgType, body: Run<'_>) {
+    let number = gateway.sessions[key].take_number();
+    let bytes = encode(gateway, key, msg_type, number, |w| _ = w.run(body));
+    if let Some(connection) = gateway.sessions[key].line {
+        gateway.send(connection, &bytes, true);
+    }
+    gateway.sessions[key].sent.push((number, bytes.into()));
+}
+
+fn encode(
+    gateway: &mut Gateway,
+    key: SessionKey,
+    msg_type: MsgType,
+    number: SeqNum,
+    fields: impl FnOnce(&mut Writer<'_>),
+) -> Vec<u8> {
+    let (now, mut bytes) = (gateway.now(), Vec::with_capacity(640));
+    let encoder = &mut gateway.sessions[key].pillar.encoder;
+    encoder.write(&mut bytes, msg_type, number, now, fields).expect("no value is empty, long or holds SOH");
+    bytes
+}
+
+/// Forgets the session messages since the last application message.
+fn fall_back(session: &mut Session, fallback: Fallback) {
+    session.next_in = session.last_request.next();
+    if fallback == Fallback::Both {
+        session.next_out = session.sent.last().map_or(SeqNum::FIRST, |(number, _)| number.next());
+    }
+}
+
+pub(crate) fn restart(session: &mut Session, fallback: Fallback) {
+    fall_back(session, fallback);
+    session.pillar.options = default_options();
+}
+
+impl Link<'_> {
+    fn session(&mut self) -> &mut Session {
+        &mut self.gateway.sessions[self.key]
+    }
+
+    fn strikes(&mut self) -> &mut Strikes {
+        &mut self.gateway.sessions[self.key].pillar.strikes[self.site as usize]
+    }
+
+    /// Sends a session message.
+    fn send(&mut self, msg_type: MsgType, fields: impl FnOnce(&mut Writer<'_>)) {
+        let number = self.session().take_number();
+        let bytes = encode(self.gateway, self.key, msg_type, number, fields);
+        self.gateway.send(self.connection, &bytes, false);
+    }
+
+    fn log_out(&mut self, status: SessionStatus, text: &str) {
+        let expected = self.session().next_in;
+        self.send(MsgType::Logout, |w| {
+            w.field(SESSION_STATUS, status).field(TEXT, text).field(NEXT_EXPECTED_MSG_SEQ_NUM, expected);
+        });
+        self.gateway.close(self.connection);
+    }
+
+    fn reject(&mut self, message: &Message<'_>, number: SeqNum, (tag, reason): Fault, text: &str) {
+        let expected = self.session().next_in;
+        self.send(MsgType::Reject, |w| {
+            w.field(REF_SEQ_NUM, number)
+                .field(SESSION_REJECT_REASON, reason)
+                .field(REF_TAG_ID, Some(tag).filter(|&tag| tag != Tag::MALFORMED))
+                .field(REF_MSG_TYPE, message.raw(MSG_TYPE).filter(|code| matches!(code.len(), 1 | 2)))
+                .field(TEXT, text)
+                .field(NEXT_EXPECTED_MSG_SEQ_NUM, expected);
+        });
+        self.gateway.note_violation(Some(self.key), format_args!("message {number} was rejected: {text}"));
+        self.strikes().rejects += 1;
+        self.lock_out_if_due();
+    }
+
+    fn reject_fault(&mut self, message: &Message<'_>, number: SeqNum, fault: Fault) {
+        self.reject(message, number, fault, &describe(fault));
+    }
+
+    fn reject_as_too_low(&mut self, message: &Message<'_>, number: SeqNum, expected: SeqNum) {
+        let text = format!("MsgSeqNum too low, expecting {expected} but received {number}");
+        self.reject(message, number, (MSG_SEQ_NUM, ValueOutOfRange), &text);
+        self.gateway.close(self.connection);
+    }
+
+    fn lock_out_if_due(&mut self) -> bool {
+        let Strikes { logons, rejects, .. } = *self.strikes();
+        let is_due = self.gateway.settings.lock_out && logons.max(rejects) >= STRIKES;
+        if is_due {
+            let locked_until = self.gateway.now().saturating_add(LOCK_OUT);
+            *self.strikes() = Strikes { locked_until, ..Strikes::default() };
+            self.gateway.market.books.lock_outs += 1;
+            for connection in [Some(self.connection), self.session().line].into_iter().flatten() {
+                self.gateway.close(connection);
+            }
+        }
+        is_due
+    }
+
+    /// Answers the first message of a connection, and says whether the session is now logged on over it.
+    fn log_on(&mut self, logon: &Message<'_>, number: SeqNum) -> bool {
+        if self.gateway.now() < self.strikes().locked_until {
+            self.gateway.close(self.connection);
+            return false;
+        }
+        self.strikes().logons += 1;
+        if self.lock_out_if_due() {
+            return false;
+        }
+        let (interval, options) =
+            match self.check(logon, message::Logon::LAYOUT).and_then(|()| terms_of(logon)) {
+                Ok(terms) => terms,
+                Err(fault) => {
+                    self.reject_fault(logon, number, fault);
+                    self.gateway.close(self.connection);
+                    return false;
+                }
+            };
+        if !self.is_authentic(logon) {
+            self.log_out(SessionStatus::InvalidCredentials, "Invalid username or password");
+            return false;
+        }
+        let has_moved = self.session().pillar.site.is_some_and(|site| site != self.site);
+        let expected = if has_moved { self.session().last_request.next() } else { self.session().next_in };
+        if number < expected {
+            self.reject_as_too_low(logon, number, expected);
+            return false;
+        }
+        self.take_over(has_moved);
+        self.gateway.attach(self.connection, self.key, Duration::from_secs(interval.into()));
+        self.accept(number, interval, options);
+        true
+    }
+
+    fn is_authentic(&self, logon: &Message<'_>) -> bool {
+        let password = self.gateway.settings.password.as_ref();
+        !self.gateway.faults.refuses_logons
+            && logon.raw(USERNAME) == logon.raw(SENDER_COMP_ID)
+            && password.is_none_or(|password| logon.raw(PASSWORD) == Some(password.0.as_bytes()))
+    }
+
+    /// Throws out the session's other connection.
+    fn take_over(&mut self, has_moved: bool) {
+        if let Some(connection) = self.session().line {
+            let mut old = Link { gateway: self.gateway, connection, ..*self };
+            old.log_out(SessionStatus::LogoutComplete, "Logged on over another connection");
+        }
+        let (fallback, site) = (self.gateway.settings.fallback, self.site);
+        if has_moved {
+            fall_back(self.session(), fallback);
+        }
+        self.session().pillar.site = Some(site);
+    }
+
+    fn accept(&mut self, number: SeqNum, interval: u32, asked: Option<LogonOptions>) {
+        let session = self.session();
+        let before = session.pillar.options;
+        let mut options = asked.unwrap_or(before);
+        // The codes are digits that rise with what they cancel.
+        if options.cancel_on_disconnect.as_bytes() < before.cancel_on_disconnect.as_bytes() {
+            options.cancel_on_disconnect = before.cancel_on_disconnect;
+        }
+        session.pillar.options = options;
+        let is_in_sequence = number == session.next_in;
+        if is_in_sequence {
+            session.next_in = number.next();
+        }
+        let (name, expected) = (session.name, session.next_in);
+        self.send(MsgType::Logon, |w| {
+            w.field(NEXT_EXPECTED_MSG_SEQ_NUM, expected)
+                .field(ENCRYPT_METHOD, 0_u32)
+                .field(HEART_BT_INT, interval)
+                .data(RAW_DATA, &options.to_ascii())
+                .field(USERNAME, name)
+                .field(SESSION_STATUS, SessionStatus::Active);
+        });
+        if !is_in_sequence {
+            self.ask_for_resend();
+        }
+    }
+
+    fn ask_for_resend(&mut self) {
+        let expected = self.session().next_in;
+        self.send(MsgType::ResendRequest, |w| {
+            _ = w.field(BEGIN_SEQ_NO, expected).field(END_SEQ_NO, SeqNum::ZERO)
+        });
+    }
+
+    fn check(&self, message: &Message<'_>, layout: &Layout) -> Result<(), Fault> {
+        fields::check_form(message, layout, self.gateway.settings.edition)?;
+        let name = self.gateway.sessions[self.key].name;
+        [(SENDER_COMP_ID, name.as_str()), (TARGET_COMP_ID, MARKET)].into_iter().try_for_each(|(tag, name)| {
+            if message.raw(tag) == Some(name.as_bytes()) { Ok(()) } else { Err((tag, CompIdProblem)) }
+        })
+    }
+
+    /// Applies the rules on numbers to a message that follows the logon.
+    fn sequence(&mut self, message: &Message<'_>, number: SeqNum) {
+        let (msg_type, expected) = (message.msg_type(), self.session().next_in);
+        if msg_type == MsgType::SequenceReset && !message.flag(GAP_FILL_FLAG) {
+            self.process_session_message(message, number);
+        } else if number < expected {
+            if !message.poss_dup() {
+                self.reject_as_too_low(message, number, expected);
+            }
+        } else if number > expected {
+            if msg_type == MsgType::ResendRequest {
+                self.process_session_message(message, number);
+            }
+            self.ask_for_resend();
+        } else {
+            self.session().next_in = number.next();
+            match kind_of(message, self.gateway.settings.edition)
+                .filter(|_| !self.session().kind.is_drop_copy())
+            {
+                Some((kind, layout)) => self.process_request(message, number, kind, layout),
+                None => self.process_session_message(message, number),
+            }
+        }
+    }
+
+    fn process_request(&mut self, message: &Message<'_>, number: SeqNum, kind: RequestKind, layout: &Layout) {
+        let ids = [CL_ORD_ID, ORIG_CL_ORD_ID].map(|tag| message.get(tag).ok().flatten());
+        let mut bytes = Vec::new();
+        message.copy_without_password(&mut bytes);
+        let request = self.gateway.note_request(self.key, number, kind, ids, bytes.into());
+        match self.check(message, layout) {
+            Ok(()) => orders::process(self.gateway, &Incoming { message, session: self.key, request }),
+            Err(fault) => {
+                let code = str::from_utf8(fault.1.as_bytes()).ok().and_then(|code| code.parse().ok());
+                self.gateway.market.books[request].rejection =
+                    Some(Rejection::new(code.unwrap_or_default(), describe(fault)));
+                self.reject_fault(message, number, fault);
+            }
+        }
+    }
+
+    fn process_session_message(&mut self, message: &Message<'_>, number: SeqNum) {
+        if let Err(fault) = self.obey(message) {
+            self.reject_fault(message, number, fault);
+        }
+    }
+
+    fn obey(&mut self, message: &Message<'_>) -> Result<(), Fault> {
+        let layout = match message.msg_type() {
+            MsgType::Heartbeat => message::Heartbeat::LAYOUT,
+            MsgType::TestRequest => message::TestRequest::LAYOUT,
+            MsgType::ResendRequest => message::ResendRequest::LAYOUT,
+            MsgType::Reject => message::Reject::LAYOUT,
+            MsgType::SequenceReset => message::SequenceReset::LAYOUT,
+            MsgType::Logout => message::Logout::LAYOUT,
+            _ => return Err((MSG_TYPE, InvalidMsgType)),
+        };
+        self.check(message, layout)?;
+        let number = |tag, least| {
+            message.require(tag).ok().filter(|&found| found >= least).ok_or((tag, ValueOutOfRange))
+        };
+        match message.msg_type() {
+            MsgType::TestRequest => {
+                self.send(MsgType::Heartbeat, |w| _ = w.field(TEST_REQ_ID, message.raw(TEST_REQ_ID)))
+            }
+            MsgType::ResendRequest => {
+                let first = number(BEGIN_SEQ_NO, SeqNum::FIRST)?;
+                let is_open_ended = number(END_SEQ_NO, SeqNum::ZERO)? == SeqNum::ZERO;
+                self.resend(
+                    first,
+                    if is_open_ended { SeqNum::new(u64::MAX) } else { number(END_SEQ_NO, first)? },
+                );
+            }
+            MsgType::SequenceReset => {
+                let next_in = self.session().next_in;
+                let least = if message.flag(GAP_FILL_FLAG) { next_in } else { SeqNum::FIRST };
+                self.session().next_in = next_in.max(number(NEW_SEQ_NO, least)?);
+            }
+            MsgType::Logout => self.log_out(SessionStatus::Active, "Logout accepted"),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Sends the application messages in a range again, and perhaps gap fills for the rest.
+    fn resend(&mut self, first: SeqNum, last: SeqNum) {
+        let end = last.next().min(self.session().next_out);
+        let sent = std::mem::take(&mut self.session().sent);
+        let from = sent.partition_point(|(number, _)| *number < first);
+        let mut next = first;
+        for (number, bytes) in sent[from..].iter().take_while(|(number, _)| *number < end) {
+            self.fill_gap(next, *number);
+            let original = Message::parse(bytes).expect("the gateway wrote it");
+            let again = encode(self.gateway, self.key, original.msg_type(), *number, |w| {
+                w.field(POSS_DUP_FLAG, true).field(ORIG_SENDING_TIME, original.raw(SENDING_TIME));
+                for field in original.fields().skip(FRAMING_FIELDS).filter(|field| field.tag() != CHECK_SUM) {
+                    w.field(field.tag(), field.value());
+                }
+            });
+            self.gateway.send(self.connection, &again, true);
+            next = number.next();
+        }
+        self.fill_gap(next, end);
+        self.session().sent = sent;
+    }
+
+    fn fill_gap(&mut self, first: SeqNum, end: SeqNum) {
+        if first < end && self.gateway.settings.gap_fill {
+            let now = self.gateway.now();
+            let bytes = encode(self.gateway, self.key, MsgType::SequenceReset, first, |w| {
+                w.field(POSS_DUP_FLAG, true).field(ORIG_SENDING_TIME, now);
+                w.field(GAP_FILL_FLAG, true).field(NEW_SEQ_NO, end);
+            });
+            self.gateway.send(self.connection, &bytes, false);
+        }
+    }
+}
+
+fn describe((tag, reason): Fault) -> String {
+    format!("{tag}: {reason}")
+}
+
+/// The heartbeat interval and the options that a Logon asks for.
+fn terms_of(logon: &Message<'_>) -> Result<(u32, Option<LogonOptions>), Fault> {
+    let interval = logon.require(HEART_BT_INT).unwrap_or(0);
+    let options = logon.raw(RAW_DATA);
+    let are_options =
+        |options: &[u8]| matches!(options, [b'0'..=b'2', b'0' | b'1', b'T' | b'N' | b'O' | b'C' | b'D']);
+    let rules = [
+        (ENCRYPT_METHOD, logon.raw(ENCRYPT_METHOD) == Some(b"0")),
+        (HEART_BT_INT, (1..=60).contains(&interval)),
+        (RESET_SEQ_NUM_FLAG, !logon.flag(RESET_SEQ_NUM_FLAG)),
+        (RAW_DATA_LENGTH, logon.raw(RAW_DATA_LENGTH) == options.map(|_| &b"3"[..])),
+        (RAW_DATA, options.is_none_or(are_options)),
+    ];
+    match rules.into_iter().find(|(_, kept)| !kept) {
+        Some((tag, _)) => Err((tag, ValueOutOfRange)),
+        None => Ok((interval, logon.get(RAW_DATA).ok().flatten())),
+    }
+}
+
+/// What an application message asks for, and the tags that it may have.
+fn kind_of(message: &Message<'_>, edition: Edition) -> Option<(RequestKind, &'static Layout)> {
+    let has_crosses = edition == Edition::V2_6;
+    Some(match message.msg_type() {
+        MsgType::NewOrderSingle if has_crosses && matches!(message.raw(SIDE), Some(b"8" | b"9" | b"A")) => {
+            (RequestKind::Cross, message::NewCross::LAYOUT)
+        }
+        MsgType::NewOrderSingle => (RequestKind::Order, message::NewOrder::LAYOUT),
+        MsgType::OrderCancelReplaceRequest => (RequestKind::Replace, message::Replace::LAYOUT),
+        MsgType::OrderCancelRequest
+            if message.raw(ORDER_ID).is_some() && message.raw(ORIG_CL_ORD_ID).is_none() =>
+        {
+            (RequestKind::BulkCancel, message::Cancel::LAYOUT)
+        }
+        MsgType::OrderCancelRequest => (RequestKind::Cancel, message::Cancel::LAYOUT),
+        MsgType::ExecutionReport if has_crosses && message.raw(EXEC_TYPE) == Some(b"K") => {
+            (RequestKind::Allocation, message::AllocationRequest::LAYOUT)
+        }
+        MsgType::ExecutionReport if has_crosses => (RequestKind::Trade, message::TradeRequest::LAYOUT),
+        _ => return None,
+    })
+}

@@ -1,0 +1,150 @@
+//! UTPDirect's session layer: logon, numbering and replay.
+
+use std::time::Duration;
+
+use floorlink_types::{CompId, SeqNum};
+use utpdirect::{
+    Alpha, CancelOnDisconnect, Flag, Frame, Heartbeat, Logon, LogonReject, LogonRejectCode, Message, Profile,
+    Seq, ShortFill, TestRequest, VerboseFill,
+};
+
+use super::orders;
+use crate::gateway::{Admission, SessionKey, Timer};
+use crate::{Connection, Gateway};
+
+const INTERVAL: Duration = Duration::from_secs(60);
+
+/// What a UTPDirect session's last logon asked for.
+#[derive(Debug, Default)]
+pub(crate) struct State {
+    verbose_fills: bool,
+    pub(super) cancel_on_disconnect: bool,
+    /// The highest number that has gone out, so that a replay can say what was sent before.
+    written: SeqNum,
+}
+
+/// Processes the message that `bytes` start with, and returns its length, unless it must wait.
+pub(crate) fn read(gateway: &mut Gateway, connection: Connection, bytes: &[u8]) -> Option<usize> {
+    let frame = utpdirect::frame(bytes).map_err(|why| gateway.throw_out(connection, why)).ok()??;
+    match gateway.admit(connection, !frame.msg_type().is_session()) {
+        Admission::Wait => return None,
+        Admission::Lose => {}
+        Admission::Take => {
+            if let Err(why) = take(gateway, connection, frame) {
+                gateway.throw_out(connection, why);
+            }
+        }
+    }
+    Some(frame.as_bytes().len())
+}
+
+/// An error ends the connection, since UTPDirect has no session-level reject.
+fn take(gateway: &mut Gateway, connection: Connection, frame: Frame<'_>) -> Result<(), String> {
+    let (msg_type, length) = (frame.msg_type(), frame.as_bytes().len());
+    if msg_type.length() != Some(length) {
+        return Err(format!("no message of type {:#06x} has {length} bytes", msg_type.raw()));
+    }
+    match (frame.message(), gateway.session_on(connection)) {
+        (Message::Logon(logon), None) => log_on(gateway, connection, logon)?,
+        (_, None) => return Err(format!("the first message is a {msg_type}, not a logon")),
+        (Message::Heartbeat(_), _) => {}
+        (Message::TestRequest(_), _) => gateway.send(connection, Heartbeat::new().as_bytes(), false),
+        (message, Some(key)) => {
+            let request = orders::Request::of(message).ok_or_else(|| format!("a firm sent a {msg_type}"))?;
+            let (number, expected) = (frame.seq().get(), gateway.sessions[key].next_in);
+            let may_skip =
+                gateway.lines.get_mut(&connection).is_some_and(|line| std::mem::take(&mut line.may_skip));
+            let is_unchecked = expected == SeqNum::ZERO;
+            if !(number == expected || may_skip && number > expected || is_unchecked) {
+                return Err(format!("MsgSeqNum is {number}, not the expected {expected}"));
+            }
+            gateway.sessions[key].next_in = number.next();
+            orders::process(gateway, key, frame, &request);
+        }
+    }
+    Ok(())
+}
+
+fn log_on(gateway: &mut Gateway, connection: Connection, logon: &Logon) -> Result<(), String> {
+    let name =
+        logon.sender.get::<CompId>().ok().filter(|_| logon.sender.is_padded() && logon.filler.is_null());
+    let cancels = logon.cancel_on_disconnect.get();
+    let name = name.filter(|_| cancels.meaning().is_some());
+    let key = name.and_then(|name| gateway.sessions.named(name)).ok_or("the logon is malformed")?;
+    let refusal = refusal(gateway, key, logon);
+    gateway.note_logon(key, gateway.lines[&connection].site, refusal.is_none());
+    let session = &mut gateway.sessions[key];
+    let (last_received, last_sent) = (Seq::new(session.last_request), session.next_out.previous());
+    if let Some((code, text)) = refusal {
+        let (last_sent, reject_type, text) =
+            (Seq::new(last_sent), code.into(), Alpha::truncated(text.as_bytes()));
+        let reject = LogonReject { last_received, last_sent, reject_type, text, ..LogonReject::new() };
+        gateway.send(connection, reject.as_bytes(), false);
+        gateway.close(connection);
+        return Ok(());
+    }
+    session.utp.verbose_fills = logon.profile.has_verbose_fills();
+    session.utp.cancel_on_disconnect = cancels == CancelOnDisconnect::On;
+    let replays = logon.last_received != Seq::NO_REPLAY;
+    // A firm that gives up recovery may go on from any number, which zero stands for.
+    session.next_in = if replays { session.last_request.next() } else { SeqNum::ZERO };
+    let profile = if session.utp.verbose_fills { Profile::verbose_fills() } else { Profile::short_fills() };
+    gateway.attach(connection, key, INTERVAL);
+    gateway.send(
+        connection,
+        Logon { seq: Seq::default(), last_received, profile, ..*logon }.as_bytes(),
+        false,
+    );
+    if replays {
+        let sent = std::mem::take(&mut gateway.sessions[key].sent);
+        let from = sent.partition_point(|(number, _)| *number <= logon.last_received.get());
+        sent[from..].iter().for_each(|(number, report)| write(gateway, key, *number, report));
+        gateway.sessions[key].sent = sent;
+    }
+    Ok(())
+}
+
+fn refusal(gateway: &Gateway, key: SessionKey, logon: &Logon) -> Option<(LogonRejectCode, &'static str)> {
+    let session = &gateway.sessions[key];
+    if gateway.faults.refuses_logons {
+        Some((LogonRejectCode::Disabled, "Client Session Disabled"))
+    } else if session.line.is_some() {
+        Some((LogonRejectCode::AlreadyLoggedOn, "Client Session Already Exists"))
+    } else if logon.last_received != Seq::NO_REPLAY && logon.last_received.get() >= session.next_out {
+        Some((LogonRejectCode::SequenceTooHigh, "Invalid Sequence Number"))
+    } else {
+        None
+    }
+}
+
+/// Keeps a report, which has the session's next number, and sends it if the session is logged on.
+pub(super) fn send_report(gateway: &mut Gateway, key: SessionKey, report: Box<[u8]>) {
+    let number = gateway.sessions[key].take_number();
+    write(gateway, key, number, &report);
+    gateway.sessions[key].sent.push((number, report));
+}
+
+/// Sends a report in the variant that the session asks for. Fills are kept as verbose ones.
+fn write(gateway: &mut Gateway, key: SessionKey, number: SeqNum, report: &[u8]) {
+    let session = &mut gateway.sessions[key];
+    let Some(connection) = session.line else { return };
+    let is_repeat = number <= session.utp.written;
+    session.utp.written = session.utp.written.max(number);
+    match utpdirect::frame(report).ok().flatten().map(Frame::message) {
+        Some(Message::VerboseFill(fill)) if !session.utp.verbose_fills => {
+            gateway.send(connection, ShortFill::from(fill).as_bytes(), true);
+        }
+        Some(Message::VerboseFill(fill)) if is_repeat => {
+            gateway.send(connection, VerboseFill { poss_resend: Flag::Yes.into(), ..*fill }.as_bytes(), true);
+        }
+        _ => gateway.send(connection, report, true),
+    }
+}
+
+pub(crate) fn on_timer(gateway: &mut Gateway, connection: Connection, timer: Timer) {
+    match timer {
+        Timer::Heartbeat => gateway.send(connection, Heartbeat::new().as_bytes(), false),
+        Timer::TestRequest => gateway.send(connection, TestRequest::new().as_bytes(), false),
+        Timer::GiveUp => gateway.close(connection),
+    }
+}
