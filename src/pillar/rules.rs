@@ -131,7 +131,9 @@ pub(super) fn check_length(tag: Tag, text: Option<&[u8]>, limit: usize) -> Resul
 
 #[inline]
 pub(super) fn check_sub_id(sub_id: Option<SubId>) -> Result<(), Refusal> {
-    check_length(tag::ON_BEHALF_OF_SUB_ID, sub_id.as_ref().map(SubId::as_bytes), SUB_ID_LENGTH)
+    let text = sub_id.as_ref().map(SubId::as_bytes);
+    check_length(tag::ON_BEHALF_OF_SUB_ID, text, SUB_ID_LENGTH)?;
+    check_text(tag::ON_BEHALF_OF_SUB_ID, text)
 }
 
 /// Checks the fields of an order, or of a replace, which may be for no shares.
