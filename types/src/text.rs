@@ -19,7 +19,8 @@ macro_rules! texts {
             pub const LIMIT: usize = $limit;
 
             /// Reads it from the bytes of a message.
-            #[inline]
+            // Out of line, the result is copied piecemeal, which stalls the caller's next read.
+            #[inline(always)]
             pub fn from_ascii(text: &[u8]) -> Result<Self, ValueError> {
                 Inline::new(text, Alphabet::$alphabet).map(Self).map_err(|why| ValueError::new($kind, text, why))
             }
