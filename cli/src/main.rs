@@ -5,6 +5,7 @@ mod decode;
 mod dictionary;
 mod failure;
 mod output;
+mod sim;
 
 use std::process::ExitCode;
 
@@ -26,6 +27,7 @@ Exit status:
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Sim(sim::Args),
     Decode(decode::Args),
     Dictionary(dictionary::Args),
     Completions(completions::Args),
@@ -33,6 +35,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Sim(args) => sim::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Dictionary(args) => dictionary::run(args),
         Command::Completions(args) => completions::run(args),

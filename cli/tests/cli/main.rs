@@ -2,4 +2,5 @@
 
 mod decode;
 mod frame;
+mod sim;
 mod support;

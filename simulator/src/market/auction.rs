@@ -53,22 +53,28 @@ impl Market {
     /// The price that trades the most shares, then leaves the least over, then is nearest the last sale.
     fn auction_price(&self, symbol: Symbol, orders: &[OrderKey]) -> Option<Price> {
         let last_sale = self.last_sales.get(&symbol).copied();
-        let orders = || orders.iter().map(|&key| &self.books[key]);
-        let mut prices: Vec<Price> =
-            orders().filter_map(|order| limit(&order.terms)).chain(last_sale).collect();
-        prices.sort_unstable();
-        prices.dedup();
-        prices.into_iter().min_by_key(|&price| {
-            let shares = |buys: bool| -> u64 {
-                let side =
-                    orders().filter(|order| order.terms.buys() == buys && order.terms.style != Style::Offset);
-                let willing = side.filter(|order| order.terms.is_within(limit(&order.terms), price));
-                willing.map(|order| u64::from(order.leaves.get())).sum()
-            };
-            let (bought, sold) = (shares(true), shares(false));
+        // The shares bid and offered at each limit.
+        let mut levels: BTreeMap<Price, (u64, u64)> =
+            last_sale.map(|sale| (sale, (0, 0))).into_iter().collect();
+        let (mut bought, mut sold) = (0, 0);
+        for order in orders.iter().map(|&key| &self.books[key]) {
+            let shares = if order.terms.style == Style::Offset { 0 } else { u64::from(order.leaves.get()) };
+            let level = limit(&order.terms).map(|limit| levels.entry(limit).or_default());
+            match (order.terms.buys(), level) {
+                (true, Some((bid, _))) => (bought, *bid) = (bought + shares, *bid + shares),
+                (true, None) => bought += shares,
+                (false, Some((_, offered))) => *offered += shares,
+                (false, None) => sold += shares,
+            }
+        }
+        let outcomes = levels.into_iter().map(|(price, (bid, offered))| {
+            sold += offered;
             let distance = last_sale.map(|sale| sale.nanos().abs_diff(price.nanos()));
-            (Reverse(bought.min(sold)), bought.abs_diff(sold), distance)
-        })
+            let outcome = (Reverse(bought.min(sold)), bought.abs_diff(sold), distance, price);
+            bought -= bid;
+            outcome
+        });
+        outcomes.min().map(|(.., price)| price)
     }
 
     fn pair_off(&mut self, orders: &[OrderKey], price: Price, liquidity: Liquidity) {

@@ -5,6 +5,9 @@ use floorlink_types::{Price, Qty, Symbol};
 use super::{Life, Market, Prevention, Style};
 use crate::{CancelCause, EventKind, Liquidity, OrderKey, Status};
 
+/// A reserve order shows at least this part of itself, so that one trade cannot make millions of reports.
+const MAX_SLICES: u32 = 10_000;
+
 /// Where an order rests. Within one side of one symbol, the least trades first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Place {
@@ -12,7 +15,7 @@ pub(crate) struct Place {
     buys: bool,
     rank: u64,
     hidden: bool,
-    pub(super) turn: u64,
+    turn: u64,
 }
 
 /// Orders limits from the most eager, which is none at all.
@@ -133,7 +136,9 @@ impl Market {
         let (terms, buys) = (&order.terms, order.terms.buys());
         let (rank, hidden) = (rank(buys, terms.limit), terms.is_hidden());
         let place = Place { symbol: terms.symbol, buys, rank, hidden, turn: self.last_turn };
-        order.shown = terms.display.filter(|_| !hidden).map_or(order.leaves, |most| most.min(order.leaves));
+        let slice =
+            terms.display.filter(|_| !hidden).map(|most| most.max(Qty::new(terms.qty.get() / MAX_SLICES)));
+        order.shown = slice.map_or(order.leaves, |slice| slice.min(order.leaves));
         order.place = Some(place);
         self.ladder.insert(place, key);
     }

@@ -108,12 +108,12 @@ fn apply_instructions(order: &Incoming<'_, '_>, terms: &mut Terms) -> Result<(),
     {
         terms.display = Some(Qty::ZERO);
     }
-    let is_discretionary = matches!(extended, Some(LimitDOrder | MidpointDOrder | Discretionary));
+    let is_d_order = matches!(extended, Some(LimitDOrder | MidpointDOrder));
     let bills = matches!(
         order.get(SELF_TRADE_TYPE)?,
         Some(SelfTradeType::CancelBoth | SelfTradeType::CancelDecrement)
     );
-    ensure(!(is_discretionary && bills), || invalid(SELF_TRADE_TYPE))?;
+    ensure(!(is_d_order && bills), || invalid(SELF_TRADE_TYPE))?;
     let offset: Price = order.get(OFFSET_PRICE)?.unwrap_or_default();
     let may_offset = extended == Some(RetailProvider) && offset.digits(3).is_some();
     ensure(offset == Price::ZERO || may_offset, || invalid(OFFSET_PRICE))

@@ -248,7 +248,8 @@ impl Kind<'_> {
         }
         ensure(self.is_limit(), ReserveOrderType, "Reserve must be a limit order")?;
         ensure(self.is_day_or_ioc(), ReserveTif, "Reserve must be day or IOC")?;
-        let is_routed = matches!(self.routing, Some(Routing::AutoExecution | Routing::DoNotShip));
+        // Appendix B asks for one of the two, and section 7 for neither.
+        let is_routed = matches!(self.routing, None | Some(Routing::AutoExecution | Routing::DoNotShip));
         ensure(is_routed, ReserveRouting, "Reserve must be NX or DNS")?;
         let shown = self.order.max_floor;
         ensure(

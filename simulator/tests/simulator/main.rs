@@ -1,0 +1,16 @@
+//! The simulator, as a firm sees it on the wire.
+
+mod chaos;
+mod crosses;
+mod fix;
+mod matching;
+mod pillar_orders;
+mod pillar_rules;
+mod pillar_session;
+mod sockets;
+#[cfg(feature = "tls")]
+mod tls;
+mod utp;
+mod utp_orders;
+mod utp_session;
+mod wire;
