@@ -32,7 +32,7 @@ pub(super) fn terms(gateway: &Gateway, order: &Incoming<'_, '_>) -> Result<Terms
     };
     let mut terms = Terms {
         auction_limit: price(order, D_ORDER_AUCTION_PRICE, settings.edition)?,
-        display: order.get(MAX_FLOOR)?.filter(|&shares| shares > Qty::ZERO),
+        display: order.get(MAX_FLOOR)?,
         min_qty: order.get(MIN_QTY)?.unwrap_or_default(),
         self_trade: self_trade(order, session.pillar.options.self_trade)?,
         ..Terms::new(order.firm()?, order.require(SYMBOL)?, side, order.require(ORDER_QTY)?, limit)
@@ -123,8 +123,8 @@ fn check_sizes(order: &Incoming<'_, '_>, terms: &Terms, settings: &Settings) -> 
     let is_offering = order.get(EXTENDED_EXEC_INST)? == Some(ExtendedExecInst::IssuerDirectOffering);
     let most = if terms.is_for_auction() { MAX_BLOCK_QTY } else { MAX_QTY };
     ensure(terms.qty <= most || is_offering, || invalid(ORDER_QTY))?;
-    let max_floor: Qty = order.get(MAX_FLOOR)?.unwrap_or_default();
-    ensure(settings.is_in_round_lots(max_floor.get()), || invalid(MAX_FLOOR))?;
+    let is_whole_lots = |shares: Qty| shares > Qty::ZERO && settings.is_in_round_lots(shares.get());
+    ensure(order.get(MAX_FLOOR)?.is_none_or(is_whole_lots), || invalid(MAX_FLOOR))?;
     if order.get(ROUTING_INST)? == Some(RoutingInst::MinimumFill) {
         ensure(terms.min_qty > Qty::ZERO, || missing(MIN_QTY))?;
     }

@@ -145,7 +145,14 @@ fn price(order: &NewOrder4) -> Result<Option<Price>, Rejection> {
     let price = price.filter(|&price| price > Price::ZERO);
     let is_market = matches!(order.order_type.get(), OrderType::Market | OrderType::MarketOnClose);
     ensure(price.is_some() || is_market, InvalidPrice, "The order type needs a price")?;
+    // A field that an order has no use for must be null.
+    ensure(price.is_none() || !is_market, InvalidPrice, "A market order has no price")?;
+    valid(!has_offset(order) || order.routing.get() == Routing::RetailPriceImprovement, "OffsetPrice")?;
     Ok(price)
+}
+
+fn has_offset(order: &NewOrder4) -> bool {
+    order.offset.raw() != 0 || order.status.contains(StatusIndicators::ZERO_OFFSET)
 }
 
 /// An order whose fields are each valid alone.
@@ -235,10 +242,7 @@ impl Kind<'_> {
         valid(self.is_limit(), "OrderType")?;
         valid(self.is_day(), "TimeInForce")?;
         valid(!matches!(order.side.get(), Side::BuyMinus | Side::SellPlus), "Side")?;
-        present(
-            order.offset.raw() != 0 || order.status.contains(StatusIndicators::ZERO_OFFSET),
-            "OffsetPrice",
-        )?;
+        present(has_offset(order), "OffsetPrice")?;
         ensure(self.price.is_some_and(|price| price.places() <= 3), InvalidPrice, "RPI is priced in mills")
     }
 

@@ -45,7 +45,7 @@ fn utp_message(rng: &mut Rng, number: u64) -> Vec<u8> {
     let kinds = [
         "",
         "",
-        "OrderType=1",
+        "OrderType=1|Price=",
         "OrderType=3",
         "OrderType=B",
         "TimeInForce=1",

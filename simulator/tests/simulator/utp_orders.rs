@@ -14,14 +14,14 @@ const ACCEPTED: &[&str] = &[
     "OrderType=B",
     "TimeInForce=2",
     "RoutingInstruction=I",
-    "RoutingInstruction=S|OrderType=1|MinimumTradeSize=100",
+    "RoutingInstruction=S|OrderType=1|Price=|MinimumTradeSize=100",
     "RoutingInstruction=C",
     "DOTReserve=Y|MaxFloorQty=0",
     "DOTReserve=Y|MaxFloorQty=200|RoutingInstruction=7|TimeInForce=3",
     "DOTReserve=Y|MaxFloorQty=550|OrderQty=550|RoutingInstruction=D",
     "Type=D.2|RoutingInstruction=R|StatusIndicators=1",
     "RoutingInstruction=R|Price=10001|PriceScale=3|OffsetPrice=2",
-    "RoutingInstruction=3|OrderType=1",
+    "RoutingInstruction=3|OrderType=1|Price=",
     "Type=D.3|SelfTradeType=N|ClientID=ABCD",
     "ExecInst=M|MinimumTriggerVol=200|RoutingInstruction=A",
     "ExecInst=M|RoutingInstruction=A|OrderType=B",
@@ -36,7 +36,9 @@ const REJECTED: &[(&str, u16)] = &[
     ("Type=D.1|RoutingInstruction=1", 3000),
     ("Type=D.3|ExecInst=M", 3000),
     ("StatusIndicators=8", 3000),
-    ("RoutingInstruction=C|OrderType=1", 3000),
+    ("StatusIndicators=1", 3000),
+    ("OffsetPrice=1", 3000),
+    ("RoutingInstruction=C|OrderType=1|Price=", 3000),
     ("RoutingInstruction=R|OffsetPrice=1|Side=4", 3000),
     ("RoutingInstruction=R|OffsetPrice=5|PriceScale=4", 3000),
     ("RoutingInstruction=2|TimeInForce=1", 3000),
@@ -66,20 +68,21 @@ const REJECTED: &[(&str, u16)] = &[
     ("DOTReserve=Y|MaxFloorQty=150", 4010),
     ("DOTReserve=Y|RoutingInstruction=I", 4011),
     ("Price=", 4012),
+    ("OrderType=1", 4012),
     ("ExecInst=M|Price=100", 4012),
     ("ExecInst=M|Price=10001|PriceScale=3", 4012),
     ("RoutingInstruction=R|OffsetPrice=10|Price=10001|PriceScale=4", 4012),
     ("OrderCapacity=B", 4014),
     ("OrderType=B|TimeInForce=1", 4019),
     ("OrderType=B|ExecInst=F", 4020),
-    ("OrderType=5|TimeInForce=3", 4021),
+    ("OrderType=5|Price=|TimeInForce=3", 4021),
     ("RoutingInstruction=S|OrderType=3", 4023),
     ("RoutingInstruction=S|TimeInForce=1", 4024),
-    ("RoutingInstruction=I|OrderType=1", 4025),
+    ("RoutingInstruction=I|OrderType=1|Price=", 4025),
     ("RoutingInstruction=I|TimeInForce=2", 4026),
-    ("RoutingInstruction=D|OrderType=1", 4027),
+    ("RoutingInstruction=D|OrderType=1|Price=", 4027),
     ("RoutingInstruction=D|TimeInForce=3", 4028),
-    ("DOTReserve=Y|OrderType=1", 4029),
+    ("DOTReserve=Y|OrderType=1|Price=", 4029),
     ("DOTReserve=Y|TimeInForce=1", 4030),
     ("DOTReserve=X", 4031),
     ("RoutingInstruction=P", 4035),
@@ -209,7 +212,7 @@ fn self_trades_and_taking_liquidity_are_prevented_with_their_own_codes() {
 fn on_close_orders_have_their_cut_offs() {
     let mut nyse = Utp::ready();
     nyse.send(&order("OrderType=B")).skip().set_phase(Phase::ClosingFreeze);
-    nyse.send(&order("ClientOrderID=#2|OrderType=5"))
+    nyse.send(&order("ClientOrderID=#2|OrderType=5|Price="))
         .expect(&["RejectReason=4004"])
         .set_phase(Phase::FinalMoments);
     nyse.send(&order("ClientOrderID=#3|Side=2|RoutingInstruction=C")).expect(&["Type=a.1"]);
