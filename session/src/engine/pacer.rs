@@ -1,0 +1,41 @@
+//! Keeps to the gateway's rate, so that nothing of ours queues there, where a cancel cannot overtake it.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use crate::Pace;
+
+#[derive(Debug)]
+pub(crate) struct Pacer {
+    window: Duration,
+    /// How much of a window requests may fill. The rest is kept for session messages, which never wait.
+    allowance: usize,
+    /// When the last `allowance` messages went.
+    sent: VecDeque<Duration>,
+}
+
+impl Pacer {
+    pub(crate) fn new(pace: Pace) -> Self {
+        let allowance = (pace.messages - pace.messages.div_ceil(100)).max(1);
+        Self { window: pace.window, allowance, sent: VecDeque::with_capacity(allowance) }
+    }
+
+    /// When a request may next go.
+    #[inline]
+    pub(crate) fn free_at(&self) -> Duration {
+        match self.sent.front() {
+            Some(&oldest) if self.sent.len() == self.allowance => {
+                oldest + self.window + Duration::from_nanos(1)
+            }
+            _ => Duration::ZERO,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn count(&mut self, now: Duration) {
+        if self.sent.len() == self.allowance {
+            self.sent.pop_front();
+        }
+        self.sent.push_back(now);
+    }
+}

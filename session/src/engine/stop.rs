@@ -1,0 +1,96 @@
+//! The ways in which a connection ends.
+
+use floorlink_types::SeqNum;
+
+use crate::journal::NoRoom;
+use crate::{Halt, HaltKind};
+
+/// A piece of work on a connection, which goes on unless this says otherwise.
+pub(crate) type Step<T = ()> = Result<T, Stop>;
+
+/// Why a connection must end. Each goes through the one teardown.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// The line is lost or useless: close it now.
+    Drop(String),
+    /// Say why in a Logout, then close.
+    LogOut(String),
+    /// The gateway is there, and will take a logon later: keep to this address.
+    Later(String),
+    /// The journal takes nothing.
+    NoRoom,
+    /// A person must act.
+    Halt(Trouble),
+}
+
+/// What a person must act on.
+#[derive(Debug)]
+pub(crate) enum Trouble {
+    Credentials(String),
+    GatewayAhead { expects: Option<SeqNum>, ours: SeqNum },
+    ForgottenOrders,
+    StartedOver(String),
+    GapUnfilled { missing: SeqNum, why: String },
+}
+
+impl From<NoRoom> for Stop {
+    fn from(_: NoRoom) -> Self {
+        Self::NoRoom
+    }
+}
+
+impl From<Trouble> for Stop {
+    fn from(trouble: Trouble) -> Self {
+        Self::Halt(trouble)
+    }
+}
+
+impl Trouble {
+    /// What happened, and which command on the journal in `folder` resolves it.
+    pub(crate) fn explain(self, folder: &str) -> Halt {
+        let run = |command: &str| format!("`floorlink journal {command} --journal {folder}`");
+        match self {
+            Self::Credentials(why) => Halt::new(
+                HaltKind::Credentials,
+                format!(
+                    "the gateway refused the logon: {why}. Check the SenderCompID and any password, then start again"
+                ),
+            ),
+            Self::GatewayAhead { expects, ours } => {
+                let expects = expects.map_or("N".to_owned(), |number| number.to_string());
+                let command = run(&format!("set-numbers --next-out {expects}"));
+                Halt::new(
+                    HaltKind::GatewayAhead,
+                    format!(
+                        "the gateway expects our message {expects}, but the journal is only at {ours}, so it may lack \
+                         orders that are live. Look for a newer journal; if there is none, run {command}"
+                    ),
+                )
+            }
+            Self::ForgottenOrders => Halt::new(
+                HaltKind::GatewayAhead,
+                format!(
+                    "the gateway has accepted orders that the journal lacks, so its last records were lost. \
+                     Those orders have been reported; check them, then run {}",
+                    run("retry")
+                ),
+            ),
+            Self::StartedOver(why) => Halt::new(
+                HaltKind::StartedOver,
+                format!(
+                    "the gateway's numbering has started over: {why}. Ask NYSE what became of open orders, then run {}",
+                    run("start-over")
+                ),
+            ),
+            Self::GapUnfilled { missing, why } => Halt::new(
+                HaltKind::GapUnfilled,
+                format!(
+                    "the gateway's message {missing} could not be had: {why}. Ask NYSE what it held, then run {} to ask \
+                     again, or {} to go on without it",
+                    run("retry"),
+                    run(&format!("set-numbers --next-in {}", missing.next())),
+                ),
+            ),
+        }
+    }
+}

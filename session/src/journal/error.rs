@@ -1,0 +1,79 @@
+use std::io;
+
+use super::{Identity, Place, SegmentNo};
+
+/// Why a journal cannot be opened or read.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum JournalError {
+    /// Another client has it open.
+    #[error("another process has it open; two clients must never share a session")]
+    Locked,
+    /// The folder has no journal in it.
+    #[error("there is no journal in it")]
+    Empty,
+    /// It was written for another session.
+    #[error("it belongs to the {found}, not to the {wanted}; give each session a folder of its own")]
+    #[non_exhaustive]
+    OtherSession {
+        /// The session that it belongs to.
+        found: String,
+        /// The session that was to open it.
+        wanted: String,
+    },
+    /// A later release wrote it.
+    #[error("it has format version {found}, and this release reads up to version {known}; upgrade Floorlink")]
+    #[non_exhaustive]
+    Newer {
+        /// Its version.
+        found: u32,
+        /// The newest version that this release reads.
+        known: u32,
+    },
+    /// Bytes that had reached the disk have changed since.
+    #[error("{file} is damaged at byte {offset}, which had been synced; restore it from a copy")]
+    #[non_exhaustive]
+    Damaged {
+        /// The file's name.
+        file: String,
+        /// Where the first bad entry starts.
+        offset: u64,
+    },
+    /// A file that is still needed has been taken away.
+    #[error("{file} is missing, and is still needed; put it back")]
+    #[non_exhaustive]
+    Missing {
+        /// The file's name.
+        file: String,
+    },
+    /// A file of another journal stands among this one's.
+    #[error("{file} is part of another journal; move it out")]
+    #[non_exhaustive]
+    Mixed {
+        /// The file's name.
+        file: String,
+    },
+    /// The system refused.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+impl JournalError {
+    #[doc(hidden)]
+    pub fn damaged(place: Place) -> Self {
+        Self::Damaged { file: place.segment().to_string(), offset: place.offset() as u64 }
+    }
+
+    #[doc(hidden)]
+    pub fn missing(segment: SegmentNo) -> Self {
+        Self::Missing { file: segment.to_string() }
+    }
+
+    pub(super) fn other_session(found: Identity, wanted: Identity) -> Self {
+        Self::OtherSession { found: found.to_string(), wanted: wanted.to_string() }
+    }
+}
+
+/// The journal took nothing: its disk is full, or it has failed or been closed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct NoRoom;

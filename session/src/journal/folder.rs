@@ -1,0 +1,142 @@
+//! A journal as a folder of files that only their owner can read.
+
+use std::fs::{self, DirBuilder, File, OpenOptions, TryLockError};
+use std::io;
+use std::os::unix::fs::{DirBuilderExt, FileExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::mapped::Mapped;
+use super::{JournalError, Place, Segment, SegmentNo, Storage};
+
+/// A segment has this extension until its header and its space are on the disk.
+const UNBORN: &str = "new";
+
+/// A journal's folder. Nothing is made or changed until it is locked.
+#[derive(Debug)]
+pub struct Folder {
+    path: PathBuf,
+    lock: Mutex<Option<File>>,
+    last_read: Mutex<Option<(SegmentNo, Arc<File>)>>,
+}
+
+impl Folder {
+    /// The folder at `path`.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), lock: Mutex::default(), last_read: Mutex::default() }
+    }
+
+    fn file(&self, number: SegmentNo) -> PathBuf {
+        self.path.join(number.to_string())
+    }
+
+    fn to_read(&self, number: SegmentNo) -> io::Result<Arc<File>> {
+        if let Some((_, file)) = guard(&self.last_read).as_ref().filter(|(last, _)| *last == number) {
+            return Ok(file.clone());
+        }
+        let file = Arc::new(File::open(self.file(number))?);
+        *guard(&self.last_read) = Some((number, file.clone()));
+        Ok(file)
+    }
+}
+
+fn guard<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn private() -> OpenOptions {
+    let mut options = OpenOptions::new();
+    options.read(true).write(true).create(true).mode(0o600);
+    options
+}
+
+fn sync_folder(path: &Path) -> io::Result<()> {
+    File::open(path)?.sync_all()
+}
+
+/// Allocates the blocks of a new file, by writing them if the file system has no quicker way.
+fn allocate(file: &File, size: usize) -> io::Result<()> {
+    match rustix::fs::fallocate(file, rustix::fs::FallocateFlags::empty(), 0, size as u64) {
+        Err(rustix::io::Errno::OPNOTSUPP) => file.write_all_at(&vec![0; size], 0),
+        other => Ok(other?),
+    }
+}
+
+impl Storage for Folder {
+    fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    fn lock(&self) -> Result<(), JournalError> {
+        if !self.path.is_dir() {
+            DirBuilder::new().recursive(true).mode(0o700).create(&self.path)?;
+            sync_folder(&self.path.join(".."))?;
+        }
+        let file = private().open(self.path.join("lock"))?;
+        file.try_lock().map_err(|error| match error {
+            TryLockError::WouldBlock => JournalError::Locked,
+            TryLockError::Error(error) => error.into(),
+        })?;
+        *guard(&self.lock) = Some(file);
+        Ok(())
+    }
+
+    fn unlock(&self) {
+        // A child between fork and exec shares the file, so closing it would not be enough.
+        if let Some(file) = guard(&self.lock).take() {
+            let _ = file.unlock();
+        }
+    }
+
+    fn segments(&self) -> io::Result<Vec<SegmentNo>> {
+        let mut found = Vec::new();
+        for entry in fs::read_dir(&self.path)? {
+            let name = entry?.file_name();
+            let number = name.to_str().and_then(|name| name.split('.').next()?.parse().ok()).map(SegmentNo);
+            found.extend(number.filter(|number| name == *number.to_string()));
+        }
+        Ok(found)
+    }
+
+    fn read(&self, place: Place, buffer: &mut [u8]) -> io::Result<usize> {
+        let file = self.to_read(place.segment())?;
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match file.read_at(&mut buffer[filled..], (place.offset() + filled) as u64) {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(filled)
+    }
+
+    fn create(&self, number: SegmentNo, header: &[u8], size: usize) -> io::Result<Box<dyn Segment>> {
+        let (path, unborn) = (self.file(number), self.file(number).with_extension(UNBORN));
+        let make = || {
+            let file = private().truncate(true).open(&unborn)?;
+            allocate(&file, size)?;
+            file.write_all_at(header, 0)?;
+            file.sync_all()?;
+            let mapped = Mapped::new(file)?;
+            fs::rename(&unborn, &path)?;
+            sync_folder(&self.path)?;
+            Ok(Box::new(mapped) as Box<dyn Segment>)
+        };
+        make().inspect_err(|_| drop(fs::remove_file(&unborn)))
+    }
+
+    fn finish(&self, number: SegmentNo, length: usize) -> io::Result<()> {
+        let file = OpenOptions::new().write(true).open(self.file(number))?;
+        if file.metadata()?.len() > length as u64 {
+            file.set_len(length as u64)?;
+        }
+        file.sync_all()
+    }
+
+    fn remove(&self, number: SegmentNo) -> io::Result<()> {
+        *guard(&self.last_read) = None;
+        fs::remove_file(self.file(number))
+    }
+}

@@ -1,0 +1,32 @@
+//! The journal: every input of a session, written before it has any effect outside the process.
+//!
+//! `docs/journal.md` gives the format.
+
+mod chores;
+mod error;
+mod folder;
+mod format;
+mod mapped;
+mod memory;
+mod open;
+mod place;
+mod reader;
+mod record;
+mod storage;
+mod stored;
+mod survey;
+mod writer;
+
+pub use chores::{Chore, ChoreDone, Lane};
+pub use error::{JournalError, NoRoom};
+pub use folder::Folder;
+pub use format::{Entry, Identity, JournalId, MAX_ENTRY, SessionKind, VERSION};
+pub use memory::Memory;
+pub use open::JournalSettings;
+pub use place::{Place, SegmentNo};
+pub use reader::Reader;
+pub use record::{Class, Decision, Fate, News, Record, Role};
+pub use storage::{Flusher, Segment, Storage};
+pub use stored::{Stored, take};
+pub use survey::{Span, Survey};
+pub use writer::{Journal, MAX_NOTES, Notes, Tail};

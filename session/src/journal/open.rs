@@ -1,0 +1,173 @@
+//! Opens a journal after any kind of stop, and closes it.
+
+use std::io;
+use std::sync::Arc;
+
+use floorlink_types::Timestamp;
+
+use super::chores::{Space, Syncing};
+use super::format::{HEADER, Header};
+use super::writer::Page;
+use super::{
+    Entry, Identity, Journal, JournalError, JournalId, Place, Reader, Record, SegmentNo, Storage, Survey,
+};
+
+/// On a disk that is nearly full, a segment this small still lets cancels out.
+const SMALLEST_SEGMENT: usize = 64 * 1024;
+
+/// How a journal is written.
+#[derive(Debug, Clone, Copy)]
+pub struct JournalSettings {
+    /// The session that it belongs to.
+    pub identity: Identity,
+    /// Whether nothing has any effect before it is synced.
+    pub sync: bool,
+    /// The size of each file. When no further file can be made, half of this is left for cancels and reports.
+    pub segment_size: usize,
+}
+
+impl JournalSettings {
+    /// The size of a segment, unless a simulation wants small ones.
+    pub const SEGMENT_SIZE: usize = 16 << 20;
+}
+
+impl Journal {
+    /// Locks a journal or starts one, hands `replay` the entries that its state rests on, and
+    /// begins a new segment. It also says how many bytes of a torn tail were left aside.
+    pub fn open(
+        storage: Arc<dyn Storage>,
+        settings: JournalSettings,
+        time: Timestamp,
+        replay: impl FnMut(&Entry<'_>) -> Result<(), JournalError>,
+    ) -> Result<(Self, usize), JournalError> {
+        storage.lock()?;
+        Self::open_locked(storage.clone(), settings, time, replay).inspect_err(|_| storage.unlock())
+    }
+
+    fn open_locked(
+        storage: Arc<dyn Storage>,
+        settings: JournalSettings,
+        time: Timestamp,
+        mut replay: impl FnMut(&Entry<'_>) -> Result<(), JournalError>,
+    ) -> Result<(Self, usize), JournalError> {
+        let survey = Survey::take(&*storage, SegmentNo::FIRST)?;
+        let mut end = Place::START;
+        if let Some(survey) = &survey {
+            if survey.identity != settings.identity {
+                return Err(JournalError::other_session(survey.identity, settings.identity));
+            }
+            survey.require_replay()?;
+            let mut reader =
+                Reader::new(storage.clone(), survey.clone(), Place::first_of(survey.replay_from));
+            while let Some(entry) = reader.next_entry()? {
+                replay(&entry)?;
+            }
+            end = reader.next_place();
+        }
+        let torn = settle(&*storage, survey.as_ref(), end)?;
+
+        // A new segment each time, so that no place is used again whatever was lost.
+        let number = storage.segments()?.into_iter().max().map_or(SegmentNo::FIRST, SegmentNo::next);
+        let (id, date, replay_from) = match &survey {
+            Some(survey) => (survey.id, survey.date(), survey.replay_from),
+            None => (JournalId::born_at(time), time.trading_date(), number),
+        };
+        let header = Header { number, journal: id, identity: settings.identity };
+        let (mut current, refusal) = largest_page(&*storage, header, settings.segment_size)?;
+        current.begin(time, &Record::Begin { previous: end, date, replay_from });
+        let begin = Place::first_of(number);
+        let bytes = current.segment.written(begin.offset()..current.end.offset());
+        replay(&Entry::read(bytes, begin).ok_or_else(|| JournalError::damaged(begin))?)?;
+
+        let mut journal = Self {
+            storage,
+            settings,
+            id,
+            date,
+            replay_from,
+            current,
+            previous: None,
+            space: Space::new(number.next(), refusal),
+            syncing: Syncing::default(),
+            failure: None,
+            closed: false,
+            scratch: Vec::with_capacity(4096),
+        };
+        journal.sync_now().map_err(|_| io::Error::other(journal.failure.take().unwrap_or_default()))?;
+        Ok((journal, torn))
+    }
+
+    /// Syncs, gives back the space that was set aside, and unlocks. No chore may be running.
+    pub fn close(&mut self) {
+        if self.sync_now().is_ok() {
+            // These only free space, and the next start does the same.
+            let _ = self.storage.finish(self.end().segment(), self.end().offset());
+            let _ = self.space.give_back().map(|spare| self.storage.remove(spare));
+        }
+        self.release();
+    }
+
+    pub(crate) fn release(&mut self) {
+        if !std::mem::replace(&mut self.closed, true) {
+            self.storage.unlock();
+        }
+    }
+}
+
+/// Dropping a journal is as the death of the process.
+impl Drop for Journal {
+    fn drop(&mut self) {
+        self.release();
+    }
+}
+
+/// Syncs what the last run left, frees its unused space, and counts the bytes past `end` that it had written.
+fn settle(storage: &dyn Storage, survey: Option<&Survey>, end: Place) -> io::Result<usize> {
+    let (firm, spans) = survey.map_or((Place::START, &[][..]), |survey| (survey.firm, &survey.spans));
+    let mut torn = 0;
+    for number in storage.segments()?.into_iter().filter(|&number| number >= firm.segment()) {
+        let span_end = spans.iter().find(|span| span.segment == number).and_then(|span| span.end);
+        let whole = match number.cmp(&end.segment()) {
+            std::cmp::Ordering::Less => span_end.map_or(HEADER, Place::offset),
+            std::cmp::Ordering::Equal => end.offset(),
+            std::cmp::Ordering::Greater => HEADER,
+        };
+        let written = written_length(storage, Place::new(number, whole))?;
+        torn += if number >= end.segment() { written - whole } else { 0 };
+        storage.finish(number, written)?;
+    }
+    Ok(torn)
+}
+
+/// Where a segment's last byte that is not zero ends, looking from `place` on.
+fn written_length(storage: &dyn Storage, mut place: Place) -> io::Result<usize> {
+    static ZEROS: [u8; 16 * 1024] = [0; 16 * 1024];
+    let (mut length, mut buffer) = (place.offset(), vec![0; ZEROS.len()]);
+    loop {
+        let count = storage.read(place, &mut buffer)?;
+        if count == 0 {
+            return Ok(length);
+        }
+        if buffer[..count] != ZEROS[..count] {
+            length = place.offset()
+                + buffer[..count].iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        }
+        place = place.plus(count);
+    }
+}
+
+/// A segment of `size`, or else as large a one as fits, with the reason why.
+fn largest_page(
+    storage: &dyn Storage,
+    header: Header,
+    mut size: usize,
+) -> io::Result<(Page, Option<String>)> {
+    let mut refusal = None;
+    loop {
+        match Page::create(storage, header, size) {
+            Ok(page) => return Ok((page, refusal)),
+            Err(error) if size <= SMALLEST_SEGMENT => return Err(error),
+            Err(error) => (refusal, size) = (Some(error.to_string()), size / 2),
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! How single values are laid out in a journal. These forms are kept for good.
+
+use floorlink_types::{
+    ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, Price, Qty, SeqNum, Side, Symbol, Timestamp, TradingDate,
+};
+
+use super::{Place, SegmentNo};
+
+/// A value with a form in the journal.
+pub trait Stored<'a>: Sized {
+    /// Appends it.
+    fn put(&self, out: &mut Vec<u8>);
+
+    /// Takes it from the front of `input`, unless the bytes there are not one.
+    fn take(input: &mut &'a [u8]) -> Option<Self>;
+}
+
+/// [`Stored::take`], with the type inferred.
+#[inline]
+pub fn take<'a, T: Stored<'a>>(input: &mut &'a [u8]) -> Option<T> {
+    T::take(input)
+}
+
+macro_rules! integers {
+    ($($name:ty),*) => {$(
+        impl Stored<'_> for $name {
+            #[inline]
+            fn put(&self, out: &mut Vec<u8>) {
+                out.extend_from_slice(&self.to_le_bytes());
+            }
+
+            #[inline]
+            fn take(input: &mut &[u8]) -> Option<Self> {
+                let (bytes, rest) = input.split_first_chunk()?;
+                *input = rest;
+                Some(Self::from_le_bytes(*bytes))
+            }
+        }
+    )*};
+}
+integers!(u8, u16, u32, u64);
+
+/// Stores each type as another one.
+macro_rules! stored_as {
+    ($($name:ty => $form:ty, $to:expr, $from:expr;)*) => {$(
+        impl Stored<'_> for $name {
+            #[inline]
+            fn put(&self, out: &mut Vec<u8>) {
+                let to: fn(Self) -> $form = $to;
+                to(*self).put(out);
+            }
+
+            #[inline]
+            fn take(input: &mut &[u8]) -> Option<Self> {
+                let from: fn($form) -> Option<Self> = $from;
+                from(take(input)?)
+            }
+        }
+    )*};
+}
+
+stored_as! {
+    bool => u8, u8::from, |byte| Some(byte != 0);
+    Qty => u32, Qty::get, |shares| Some(Qty::new(shares));
+    SeqNum => u64, SeqNum::get, |number| Some(SeqNum::new(number));
+    Price => u64, Price::nanos, Price::from_nanos;
+    Timestamp => u64, Timestamp::unix_nanos, |nanos| Some(Timestamp::from_unix_nanos(nanos));
+    Place => u64, |place| place.0, |place| Some(Place(place));
+    SegmentNo => u32, |number| number.0, |number| Some(SegmentNo(number));
+    TradingDate => u32,
+        |date| u32::from(date.year()) << 16 | u32::from(date.month()) << 8 | u32::from(date.day()),
+        |date| TradingDate::new((date >> 16) as u16, (date >> 8) as u8, date as u8);
+    Side => u8,
+        |side| match side { Side::Buy => 1, Side::Sell => 2, Side::Short => 3, Side::ShortExempt => 4 },
+        |number| [Side::Buy, Side::Sell, Side::Short, Side::ShortExempt].get(usize::from(number).checked_sub(1)?).copied();
+}
+
+#[inline]
+fn put_short(bytes: &[u8], out: &mut Vec<u8>) {
+    out.push(bytes.len() as u8);
+    out.extend_from_slice(bytes);
+}
+
+#[inline]
+fn take_short<'a>(input: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let length = usize::from(u8::take(input)?);
+    input.split_off(..length)
+}
+
+macro_rules! ids {
+    ($($name:ty),*) => {$(
+        impl Stored<'_> for $name {
+            #[inline]
+            fn put(&self, out: &mut Vec<u8>) {
+                put_short(self.as_bytes(), out);
+            }
+
+            #[inline]
+            fn take(input: &mut &[u8]) -> Option<Self> {
+                Self::from_ascii(take_short(input)?).ok()
+            }
+        }
+    )*};
+}
+ids!(ClOrdId, CompId, DealId, ExecId, Mpid, OrderId);
+
+impl Stored<'_> for Symbol {
+    #[inline]
+    fn put(&self, out: &mut Vec<u8>) {
+        let (root, suffix) = self.parts();
+        put_short(root, out);
+        put_short(suffix, out);
+    }
+
+    #[inline]
+    fn take(input: &mut &[u8]) -> Option<Self> {
+        Self::from_parts(take_short(input)?, take_short(input)?).ok()
+    }
+}
+
+impl<'a> Stored<'a> for &'a [u8] {
+    #[inline]
+    fn put(&self, out: &mut Vec<u8>) {
+        (self.len() as u32).put(out);
+        out.extend_from_slice(self);
+    }
+
+    #[inline]
+    fn take(input: &mut &'a [u8]) -> Option<Self> {
+        let length = u32::take(input)? as usize;
+        input.split_off(..length)
+    }
+}
+
+impl<'a> Stored<'a> for &'a str {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.as_bytes().put(out);
+    }
+
+    fn take(input: &mut &'a [u8]) -> Option<Self> {
+        str::from_utf8(take(input)?).ok()
+    }
+}
+
+impl<'a, T: Stored<'a>> Stored<'a> for Option<T> {
+    #[inline]
+    fn put(&self, out: &mut Vec<u8>) {
+        self.is_some().put(out);
+        if let Some(value) = self {
+            value.put(out);
+        }
+    }
+
+    #[inline]
+    fn take(input: &mut &'a [u8]) -> Option<Self> {
+        if bool::take(input)? { T::take(input).map(Some) } else { Some(None) }
+    }
+}
+
+/// Declares an enum that is stored as its variant's number, then its fields in order.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! stored_enum {
+    (
+        $(#[$meta:meta])*
+        $vis:vis enum $name:ident $(<$life:lifetime>)? {
+            $(
+                $(#[$doc:meta])*
+                $variant:ident $({ $($(#[$field_doc:meta])* $field:ident: $type:ty),* $(,)? })? = $number:literal,
+            )*
+        }
+    ) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        $vis enum $name $(<$life>)? {
+            $($(#[$doc])* $variant $({ $($(#[$field_doc])* $field: $type),* })?,)*
+        }
+
+        impl<'input $(: $life, $life)?> $crate::journal::Stored<'input> for $name $(<$life>)? {
+            #[inline(always)]
+            fn put(&self, out: &mut Vec<u8>) {
+                match self {
+                    $(Self::$variant $({ $($field),* })? => {
+                        out.push($number);
+                        $($($crate::journal::Stored::put($field, out);)*)?
+                    })*
+                }
+            }
+
+            #[inline]
+            fn take(input: &mut &'input [u8]) -> Option<Self> {
+                let mut rest = *input;
+                let value = match $crate::journal::take::<u8>(&mut rest)? {
+                    $($number => Self::$variant $({ $($field: $crate::journal::take(&mut rest)?),* })?,)*
+                    _ => return None,
+                };
+                *input = &input[input.len() - rest.len()..];
+                Some(value)
+            }
+        }
+    };
+}

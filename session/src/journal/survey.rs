@@ -1,0 +1,123 @@
+//! Which segments make up a journal.
+//!
+//! Each segment says where the one before it ended, so the chain is found from the newest
+//! backwards. What a loss of power tore off is left where it is, and no chain leads through it.
+
+use std::io;
+
+use floorlink_types::TradingDate;
+
+use super::format::{HEADER, Header};
+use super::{Entry, Identity, JournalError, JournalId, Place, Record, SegmentNo, Storage};
+
+/// One segment of the chain.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Span {
+    /// Its number.
+    pub segment: SegmentNo,
+    /// The trading day that it is part of.
+    pub date: TradingDate,
+    /// Where its entries end, unless it is the newest.
+    pub end: Option<Place>,
+}
+
+/// A journal's outline at one moment.
+#[derive(Debug, Clone)]
+pub struct Survey {
+    /// The session that it belongs to.
+    pub identity: Identity,
+    /// Which of that session's journals it is.
+    pub id: JournalId,
+    /// Its segments, oldest first. There is at least one.
+    pub spans: Vec<Span>,
+    /// Where a restart starts to read.
+    pub replay_from: SegmentNo,
+    /// Every byte before this had reached the disk, so damage there is no torn tail.
+    pub firm: Place,
+    /// Where the segment before the oldest span ended. It is [`Place::START`] if there was none.
+    pub before: Place,
+}
+
+/// The start of one segment.
+struct Start {
+    header: Header,
+    mark: Option<usize>,
+    /// Absent in a segment that was only made ready, or whose first entry was lost with the power.
+    begin: Option<(Place, TradingDate, SegmentNo)>,
+}
+
+impl Start {
+    fn read(storage: &dyn Storage, number: SegmentNo) -> Result<Option<Self>, JournalError> {
+        let mut bytes = [0; 2 * HEADER];
+        let bytes = match storage.read(Place::new(number, 0), &mut bytes) {
+            // A client that is closing takes back the segment that it had made ready.
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            count => &bytes[..count?],
+        };
+        let (header, mark) = Header::read(bytes, number)?;
+        let (place, rest) = (Place::first_of(number), &bytes[HEADER..]);
+        let begin = match Entry::checked_length(rest, place).and_then(|_| Entry::read(rest, place)) {
+            Some(Entry { record: Record::Begin { previous, date, replay_from }, .. })
+                if previous.segment() < number && replay_from <= number =>
+            {
+                Some((previous, date, replay_from))
+            }
+            _ if mark.is_some() => return Err(JournalError::damaged(place)),
+            _ => None,
+        };
+        Ok(Some(Self { header, mark, begin }))
+    }
+}
+
+impl Survey {
+    /// Follows the chain back as far as segment `oldest`, or as far as it has been kept.
+    ///
+    /// A journal that has yet to get its first entry has no survey.
+    pub fn take(storage: &dyn Storage, oldest: SegmentNo) -> Result<Option<Self>, JournalError> {
+        let mut numbers = storage.segments()?;
+        numbers.retain(|&number| number >= oldest);
+        numbers.sort_unstable();
+        let mut found: Option<Self> = None;
+        for &number in numbers.iter().rev() {
+            if found.as_ref().is_some_and(|survey| survey.before.segment() != number) {
+                continue;
+            }
+            let Some(start) = Start::read(storage, number)? else { continue };
+            found = Self::extend(found, number, start)?;
+        }
+        Ok(found.map(|mut survey| {
+            survey.spans.reverse();
+            survey
+        }))
+    }
+
+    /// Adds an older segment to a chain, or starts one.
+    fn extend(chain: Option<Self>, segment: SegmentNo, start: Start) -> Result<Option<Self>, JournalError> {
+        let Start { header: Header { identity, journal: id, .. }, mark, begin } = start;
+        let Some((previous, date, replay_from)) = begin else {
+            let was_synced = chain.is_some_and(|chain| chain.firm != Place::START);
+            return if was_synced { Err(JournalError::damaged(Place::first_of(segment))) } else { Ok(None) };
+        };
+        let end = chain.as_ref().map(|chain| chain.before);
+        let (firm, before) = (Place::START, previous);
+        let mut chain = chain.unwrap_or(Self { identity, id, spans: Vec::new(), replay_from, firm, before });
+        if (chain.identity, chain.id) != (identity, id) {
+            return Err(JournalError::Mixed { file: segment.to_string() });
+        }
+        chain.spans.push(Span { segment, date, end });
+        chain.before = previous;
+        chain.firm = chain.firm.max(mark.map_or(Place::START, |offset| Place::new(segment, offset)));
+        Ok(Some(chain))
+    }
+
+    /// Fails unless every segment that a restart reads is there.
+    pub fn require_replay(&self) -> Result<(), JournalError> {
+        let whole = self.spans[0].segment <= self.replay_from;
+        if whole { Ok(()) } else { Err(JournalError::missing(self.before.segment())) }
+    }
+
+    /// The trading day of the newest segment.
+    pub fn date(&self) -> TradingDate {
+        self.spans[self.spans.len() - 1].date
+    }
+}

@@ -1,0 +1,274 @@
+//! What the session knows for good: a fold over the journal, the same live and after a restart.
+
+use std::time::Duration;
+
+use floorlink_types::{SeqNum, Timestamp, TradingDate};
+
+use crate::journal::{
+    Decision, Entry, JournalError, News, Notes, Place, Record, Role, SegmentNo, SessionKind,
+};
+use crate::requests::{Requests, Waiting};
+use crate::{App, Halt, Inbound, Whose};
+
+/// Where and when a record is written.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stamp {
+    pub(crate) place: Place,
+    pub(crate) time: Timestamp,
+    pub(crate) monotonic: Duration,
+}
+
+/// The day's logons and session rejects on one address.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Tally {
+    /// The address, as the config has it.
+    pub address: String,
+    /// Attempts to log on.
+    pub logons: u32,
+    /// Messages that the gateway's session layer rejected.
+    pub rejects: u32,
+    /// When the last logon was tried.
+    pub last_logon: Timestamp,
+}
+
+/// The state of a session that outlives its process.
+#[derive(Debug)]
+pub struct Ledger {
+    kind: SessionKind,
+    /// The first segment of each day that has been folded, oldest first.
+    days: Vec<(TradingDate, SegmentNo)>,
+    pub(crate) next_out: SeqNum,
+    /// The number of the last application message that came in its turn.
+    pub(crate) last_report: SeqNum,
+    /// Whether the gateway did send that message, and a person did not merely set the number.
+    pub(crate) has_witness: bool,
+    /// Every number up to this is accounted for.
+    pub(crate) heard_through: SeqNum,
+    heard_until: Option<Timestamp>,
+    pub(crate) requests: Requests,
+    pub(crate) halt: Option<Halt>,
+    tallies: Vec<Tally>,
+    /// The tally of the latest connection.
+    line: usize,
+    /// The address that was last ready.
+    pub(crate) home: Option<String>,
+    in_sync: bool,
+    running: bool,
+    /// Whether the journal may lack its last records: a run died, and none has been ready since.
+    suspect: bool,
+    /// Whether a report has shown that it does.
+    pub(crate) forgot_orders: bool,
+}
+
+impl Ledger {
+    /// The state before the first entry.
+    pub fn new(kind: SessionKind) -> Self {
+        Self {
+            kind,
+            days: Vec::new(),
+            next_out: SeqNum::FIRST,
+            last_report: SeqNum::ZERO,
+            has_witness: false,
+            heard_through: SeqNum::ZERO,
+            heard_until: None,
+            requests: Requests::default(),
+            halt: None,
+            tallies: Vec::new(),
+            line: 0,
+            home: None,
+            in_sync: false,
+            running: false,
+            suspect: false,
+            forgot_orders: false,
+        }
+    }
+
+    /// The trading day, once the first entry has been folded.
+    pub fn date(&self) -> Option<TradingDate> {
+        self.days.last().map(|&(date, _)| date)
+    }
+
+    /// The first segment of the day that `place` is part of.
+    pub fn start_of_day(&self, place: Place) -> SegmentNo {
+        let mut starts = self.days.iter().rev().map(|&(_, start)| start);
+        starts.find(|&start| start <= place.segment()).unwrap_or(place.segment())
+    }
+
+    /// The number of our next message.
+    pub fn next_out(&self) -> SeqNum {
+        self.next_out
+    }
+
+    /// The number that the next logon asks for: the one after the last application message.
+    pub fn next_in(&self) -> SeqNum {
+        self.last_report.next()
+    }
+
+    /// The last time today at which we knew of all that the gateway had sent.
+    pub fn heard_until(&self) -> Option<Timestamp> {
+        self.heard_until
+    }
+
+    /// The halt that waits for a person.
+    pub fn halt(&self) -> Option<&Halt> {
+        self.halt.as_ref()
+    }
+
+    /// Whether, as far as the journal says, a session is logged on and has recovered.
+    pub fn is_in_sync(&self) -> bool {
+        self.in_sync
+    }
+
+    /// Whether the last run has yet to close the journal: it is running, or it died.
+    pub fn is_running(&self) -> bool {
+        self.running
+    }
+
+    /// The day's counts for each address.
+    pub fn tallies(&self) -> &[Tally] {
+        &self.tallies
+    }
+
+    pub(crate) fn tally(&self, address: &str) -> Option<&Tally> {
+        self.tallies.iter().find(|tally| tally.address == address)
+    }
+
+    /// Folds in an entry that has been read back.
+    #[inline]
+    pub fn replay(&mut self, entry: &Entry<'_>, app: &mut impl App) -> Result<(), JournalError> {
+        let stamp = Stamp { place: entry.place, time: entry.time, monotonic: Duration::ZERO };
+        let notes = &mut { Notes::NOWHERE };
+        match entry.record {
+            Record::Received { role: role @ (Role::Report | Role::StrayReport), through, message } => {
+                if self.kind == SessionKind::UtpDirect {
+                    self.report(role, through, Inbound::Utp(message), entry.time, app, notes);
+                } else {
+                    let message = pillar_fix::Message::parse(message)
+                        .map_err(|_| JournalError::damaged(entry.place))?;
+                    self.report(role, through, Inbound::Fix(&message), entry.time, app, notes);
+                }
+            }
+            _ => self.apply(&entry.record, stamp, app, notes),
+        }
+        Ok(())
+    }
+
+    /// Folds in an application message.
+    #[inline]
+    pub(crate) fn report(
+        &mut self,
+        role: Role,
+        seq: SeqNum,
+        message: Inbound<'_, '_>,
+        time: Timestamp,
+        app: &mut impl App,
+        notes: &mut Notes<'_>,
+    ) {
+        if role == Role::Report {
+            (self.last_report, self.has_witness) = (seq, true);
+            self.hear(seq, time);
+        }
+        let whose = app.received(message, time, notes);
+        self.forgot_orders |= self.suspect && whose == Whose::Forgotten;
+        self.requests.prune(app);
+    }
+
+    /// Folds in any record but an application message.
+    #[inline(always)]
+    pub(crate) fn apply(
+        &mut self,
+        record: &Record<'_>,
+        stamp: Stamp,
+        app: &mut impl App,
+        notes: &mut Notes<'_>,
+    ) {
+        match *record {
+            Record::Begin { date, .. } => self.begin_day(date, stamp.place.segment(), app),
+            Record::Opened => {
+                self.suspect |= std::mem::replace(&mut self.running, true);
+                self.in_sync = false;
+                self.halt.take_if(|halt| !halt.kind().persists());
+                self.requests.inherit();
+            }
+            Record::Closed => (self.running, self.in_sync) = (false, false),
+            Record::Admitted { id, class, detail } => {
+                self.requests.admit(Waiting { id, class, place: stamp.place, since: stamp.monotonic });
+                app.admitted(id, stamp.place, detail, notes);
+            }
+            Record::Numbered { id, seq, .. } => {
+                self.next_out = seq.next();
+                self.requests.number(id, seq);
+                app.numbered(id);
+            }
+            Record::Sent { seq, .. } => self.next_out = self.next_out.max(seq.next()),
+            Record::Received { role: Role::Session, through, .. } => self.hear(through, stamp.time),
+            Record::Received { .. } => {}
+            Record::Proof { from, through } => self.requests.prove_lost(from, through),
+            Record::Rewound { next_out } => self.next_out = next_out,
+            Record::Settled { id, fate } => {
+                self.requests.settle(id, fate);
+                app.settled(id, fate, notes);
+            }
+            Record::Connected { address } => self.connect(address, stamp.time),
+            Record::Strike => {
+                self.tallies.iter_mut().skip(self.line).take(1).for_each(|tally| tally.rejects += 1)
+            }
+            Record::Notice { news, text } => self.notice(news, text, stamp.time, app),
+            Record::Decided { decision } => self.decide(decision, app),
+            Record::Memo { detail } => app.memo(detail, stamp.time, notes),
+        }
+    }
+
+    pub(crate) fn begin_day(&mut self, date: TradingDate, segment: SegmentNo, app: &mut impl App) {
+        if self.date() == Some(date) {
+            return;
+        }
+        let mut days = std::mem::take(&mut self.days);
+        days.push((date, segment));
+        // Only a day that a run began has no `Opened` of its own, and a replay may start there.
+        let running = self.running || segment > SegmentNo::FIRST;
+        *self = Self { days, running, ..Self::new(self.kind) };
+        app.begin_day(date);
+    }
+
+    #[inline]
+    fn hear(&mut self, through: SeqNum, time: Timestamp) {
+        self.heard_through = through;
+        if self.in_sync {
+            self.heard_until = Some(time);
+        }
+    }
+
+    fn connect(&mut self, address: &str, time: Timestamp) {
+        self.line = self.tallies.iter().position(|tally| tally.address == address).unwrap_or_else(|| {
+            self.tallies.push(Tally { address: address.to_owned(), ..Tally::default() });
+            self.tallies.len() - 1
+        });
+        let tally = &mut self.tallies[self.line];
+        (tally.logons, tally.last_logon, self.in_sync) = (tally.logons + 1, time, false);
+    }
+
+    fn notice(&mut self, news: News, text: &str, time: Timestamp, app: &impl App) {
+        match news {
+            News::Ready => {
+                (self.in_sync, self.suspect, self.heard_until) = (true, false, Some(time));
+                self.home = self.tallies.get(self.line).map(|tally| tally.address.clone());
+                self.requests.land(app);
+            }
+            News::Recovering | News::Disconnected | News::ConnectFailed => self.in_sync = false,
+            News::Halted { kind } => (self.halt, self.in_sync) = (Some(Halt::new(kind, text)), false),
+            News::Alarm { .. } => {}
+        }
+    }
+
+    fn decide(&mut self, decision: Decision, app: &impl App) {
+        (self.halt, self.suspect, self.forgot_orders) = (None, false, false);
+        self.requests.doubt(decision != Decision::Retry, app);
+        if let Decision::SetNumbers { next_out, next_in } = decision {
+            self.next_out = next_out.unwrap_or(self.next_out);
+            if let Some(last) = next_in.map(SeqNum::previous) {
+                (self.last_report, self.heard_through, self.has_witness) = (last, last, false);
+            }
+        }
+    }
+}

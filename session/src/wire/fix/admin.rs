@@ -1,0 +1,92 @@
+//! The gateway's session messages. Each is acted on as it comes, even beyond a gap.
+
+use floorlink_types::SeqNum;
+use pillar_fix::code::MsgType;
+use pillar_fix::{Message, Reason, tag};
+
+use super::logon::gateway_ahead;
+use super::{Fix, number, words};
+use crate::engine::{Phase, Session, Step};
+use crate::journal::{Fate, Record};
+use crate::{AlarmKind, App};
+
+impl Fix {
+    /// Acts on a session message that is no repeat, and says whether it answers the fence.
+    pub(super) fn act_on<A: App>(&mut self, session: &mut Session<A>, message: &Message<'_>) -> Step<bool> {
+        match message.msg_type() {
+            MsgType::Heartbeat => {
+                self.check_clock(session, message);
+                let answers = number(message, tag::TEST_REQ_ID);
+                return Ok(self.recovery.round.as_ref().is_some_and(|round| Some(round.fence) == answers));
+            }
+            MsgType::TestRequest => self.sender.heartbeat(session, message.raw(tag::TEST_REQ_ID))?,
+            MsgType::ResendRequest => self.serve(session, message)?,
+            MsgType::Reject => self.rejected(session, message)?,
+            MsgType::Logout => return Err(self.logged_out(session, message)),
+            _ => {}
+        }
+        Ok(false)
+    }
+
+    /// Answers a ResendRequest with one gap fill. The requests that it covers get their fates at the fence.
+    fn serve<A: App>(&mut self, session: &mut Session<A>, request: &Message<'_>) -> Step {
+        let last = session.ledger.next_out.previous();
+        let from = number(request, tag::BEGIN_SEQ_NO).unwrap_or_default().max(SeqNum::FIRST);
+        let through =
+            number(request, tag::END_SEQ_NO).filter(|&end| end >= from).map_or(last, |end| end.min(last));
+        if from > last {
+            return Ok(());
+        }
+        // Before the gap fill, after which the gateway's count no longer shows what it missed.
+        self.prove_lost(session, from, through)?;
+        self.sender.gap_fill(session, from, through.next())?;
+        if matches!(session.phase, Phase::LoggingOut(_)) {
+            return self.sender.logout(session, "", self.inbox.expected);
+        }
+        // The gateway may ask again for each message that it discarded. An order that went out
+        // between two such requests would look lost, so none does until the fence.
+        if from > self.confirmed || session.has_open_flights() || self.recovery.round.is_some() {
+            session.recover(&format!("the gateway missed our messages from {from} on"));
+            self.fence_again(session)?;
+        }
+        Ok(())
+    }
+
+    fn rejected<A: App>(&mut self, session: &mut Session<A>, reject: &Message<'_>) -> Step {
+        session.strike()?;
+        let seq = number(reject, tag::REF_SEQ_NUM).unwrap_or_default();
+        let of_session_message =
+            reject.get(tag::REF_MSG_TYPE).is_ok_and(|kind| kind.is_some_and(MsgType::is_session));
+        match session.ledger.requests.numbered(seq).filter(|_| !of_session_message) {
+            Some(id) => {
+                let text = reject.raw(tag::TEXT).filter(|text| !text.is_empty());
+                let text = text.unwrap_or(b"rejected by the gateway's session layer");
+                session.record(Record::Settled {
+                    id,
+                    fate: Fate::Rejected { code: Reason::new(text).code(), text },
+                })?;
+            }
+            None => {
+                let why = format!("the gateway rejected our message {seq}: {}", words(reject));
+                session.alarm(AlarmKind::SessionReject, &why);
+                if let Some(round) = self.recovery.round.as_mut().filter(|round| round.request == Some(seq)) {
+                    (round.spoiled, self.recovery.last_fault) = (true, Some(why));
+                }
+            }
+        }
+        gateway_ahead(session, reject).map_or(Ok(()), |trouble| Err(trouble.into()))
+    }
+
+    /// A SequenceReset that is no gap fill: it holds whatever its own number, but only forwards.
+    pub(super) fn reset<A: App>(&mut self, session: &mut Session<A>, reset: &Message<'_>) -> Step {
+        let (expected, next) = (self.inbox.expected, number(reset, tag::NEW_SEQ_NO).unwrap_or_default());
+        if next > expected {
+            let text = format!(
+                "the gateway reset its numbers from {expected} to {next}; what lay between is not to be had"
+            );
+            session.alarm(AlarmKind::NumbersSkipped, &text);
+            self.inbox.pass(next);
+        }
+        self.deliver_held(session)
+    }
+}

@@ -1,0 +1,115 @@
+//! The session messages that we send to Pillar.
+
+use floorlink_types::{SeqNum, Timestamp};
+use pillar_fix::code::EncryptMethod;
+use pillar_fix::message::{Heartbeat, Logon, Logout, ResendRequest, SequenceReset, TestRequest};
+use pillar_fix::{Encoder, LogonOptions, Message, Password, WriteError};
+use secrecy::zeroize::Zeroizing;
+use secrecy::{ExposeSecret, SecretSlice};
+
+use crate::App;
+use crate::engine::{Session, Step, Stop, Trouble};
+use crate::journal::Identity;
+
+/// The most characters of Text(58) that either edition takes.
+const MAX_TEXT: usize = 40;
+
+#[derive(Debug)]
+pub(super) struct Sender {
+    pub(super) encoder: Encoder,
+    password: SecretSlice<u8>,
+    options: Option<LogonOptions>,
+}
+
+impl Sender {
+    pub(super) fn new(identity: Identity, password: SecretSlice<u8>, options: Option<LogonOptions>) -> Self {
+        Self { encoder: Encoder::new(identity.sender, identity.party), password, options }
+    }
+
+    /// Sends the message that `write` appends under our next number, and gives that number.
+    fn send<A: App>(
+        &mut self,
+        session: &mut Session<A>,
+        write: impl for<'o> FnOnce(
+            &mut Encoder,
+            &'o mut Vec<u8>,
+            SeqNum,
+            Timestamp,
+        ) -> Result<&'o [u8], WriteError>,
+    ) -> Step<SeqNum> {
+        let (seq, mut message) = (session.ledger.next_out, Vec::with_capacity(256));
+        write(&mut self.encoder, &mut message, seq, session.now.wall).map_err(unwritable)?;
+        session.send(seq, |_, out| out.extend_from_slice(&message))?;
+        Ok(seq)
+    }
+
+    pub(super) fn logon<A: App>(&mut self, session: &mut Session<A>) -> Step<SeqNum> {
+        let (seq, name) = (session.ledger.next_out, self.encoder.sender());
+        let (mut message, mut safe) = (Zeroizing::new(Vec::with_capacity(512)), Vec::new());
+        Logon::write(&mut self.encoder, &mut message, seq, session.now.wall, |logon| {
+            logon
+                .encrypt_method(EncryptMethod::None)
+                .heart_bt_int(session.settings.heartbeat.as_secs() as u32);
+            logon
+                .raw_data(self.options)
+                .username(name)
+                .password(Password::new(self.password.expose_secret()));
+        })
+        .map_err(|_| Trouble::Credentials("the password cannot be put in a FIX field".to_owned()))?;
+        Message::parse(&message).map_err(unwritable)?.copy_without_password(&mut safe);
+        session.send_secret(seq, &message, &safe)?;
+        Ok(seq)
+    }
+
+    pub(super) fn heartbeat<A: App>(&mut self, session: &mut Session<A>, answers: Option<&[u8]>) -> Step {
+        let answers = answers.filter(|id| !id.is_empty());
+        self.send(session, |encoder, out, seq, time| {
+            Heartbeat::write(encoder, out, seq, time, |beat| _ = beat.test_req_id(answers))
+        })
+        .map(drop)
+    }
+
+    /// Its TestReqID is its own number, so that each answer can be told from every other.
+    pub(super) fn test_request<A: App>(&mut self, session: &mut Session<A>) -> Step<SeqNum> {
+        self.send(session, |encoder, out, seq, time| {
+            TestRequest::write(encoder, out, seq, time, |request| {
+                _ = request.test_req_id(seq.to_string().as_bytes())
+            })
+        })
+    }
+
+    pub(super) fn resend_request<A: App>(&mut self, session: &mut Session<A>, from: SeqNum) -> Step<SeqNum> {
+        self.send(session, |encoder, out, seq, time| {
+            ResendRequest::write(encoder, out, seq, time, |request| {
+                _ = request.begin_seq_no(from).end_seq_no(SeqNum::ZERO)
+            })
+        })
+    }
+
+    /// Stands in for our messages `from` up to `next`. To Pillar a resent order is a live order, so none ever is.
+    pub(super) fn gap_fill<A: App>(&mut self, session: &mut Session<A>, from: SeqNum, next: SeqNum) -> Step {
+        let (mut message, time) = (Vec::with_capacity(256), session.now.wall);
+        SequenceReset::write(&mut self.encoder, &mut message, from, time, |fill| {
+            fill.poss_dup_flag(true).orig_sending_time(time).gap_fill_flag(true).new_seq_no(next);
+        })
+        .map_err(unwritable)?;
+        session.send(SeqNum::ZERO, |_, out| out.extend_from_slice(&message))
+    }
+
+    pub(super) fn logout<A: App>(&mut self, session: &mut Session<A>, why: &str, expected: SeqNum) -> Step {
+        let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b' ';
+        let text: Vec<u8> = why.bytes().take_while(is_plain).take(MAX_TEXT).collect();
+        let text = Some(text.trim_ascii()).filter(|text| !text.is_empty());
+        self.send(session, |encoder, out, seq, time| {
+            Logout::write(encoder, out, seq, time, |logout| {
+                _ = logout.text(text).next_expected_msg_seq_num(expected)
+            })
+        })
+        .map(drop)
+    }
+}
+
+/// Only a value of the gateway's that we repeat can be unfit for a field.
+fn unwritable(error: impl std::fmt::Display) -> Stop {
+    Stop::Drop(format!("a session message could not be written: {error}"))
+}
