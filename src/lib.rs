@@ -1,12 +1,27 @@
-//! Floorlink.
+#![doc = include_str!("../README.md")]
 
+mod client;
+mod config;
+#[doc(hidden)]
+pub mod core;
+mod decision;
+mod error;
+mod event;
 mod order;
 pub mod pillar;
+mod protocol;
 mod refusal;
 pub mod utpdirect;
 mod venue;
 
+pub use client::{Client, Events, Request, Ticket};
+pub use config::{Config, ConfigError, Hours, Pacing, Tls};
+pub use decision::Decision;
+pub use error::{Error, OrderError};
+pub use event::{Alarm, Event, Expiry, Fill, Halted, Notice, Position, Update};
 pub use floorlink_orders::{OrderState, Origin, Reason, Status};
+pub use floorlink_session::{AlarmKind, Halt, HaltKind, JournalError, SessionKind, SessionState};
 pub use floorlink_types::*;
 pub use order::{Change, Order};
+pub use protocol::{DropCopy, OrderEntry, Pillar, Protocol, UtpDirect};
 pub use refusal::{Refusal, RefusalCode};

@@ -8,6 +8,8 @@ use floorlink_orders::{CrossState, OrderState, RequestKind, Terms};
 use floorlink_types::{ClOrdId, SeqNum, Timestamp, TradingDate};
 
 use crate::Refusal;
+use crate::pillar::PillarVenue;
+use crate::utpdirect::UtpVenue;
 
 /// The most bytes in a body.
 pub const MAX_BODY: usize = 1024;
@@ -27,9 +29,27 @@ pub trait Venue: Send + 'static {
     fn encode(&mut self, outgoing: &Outgoing<'_>, out: &mut Vec<u8>);
 }
 
+/// The venue of any session. A drop copy has Pillar's, which then refuses everything.
+#[allow(missing_debug_implementations, clippy::large_enum_variant, reason = "there is one for each session")]
+pub enum AnyVenue {
+    Pillar(PillarVenue),
+    UtpDirect(UtpVenue),
+}
+
+/// Evaluates `$body` with the venue that an [`AnyVenue`] holds.
+macro_rules! with_venue {
+    ($any:expr, $venue:ident => $body:expr) => {
+        match $any {
+            $crate::venue::AnyVenue::Pillar($venue) => $body,
+            $crate::venue::AnyVenue::UtpDirect($venue) => $body,
+        }
+    };
+}
+pub(crate) use with_venue;
+
 /// Something that an application asks for: an order, a change, a bulk cancel, a step of a cross.
 pub trait Ask<V> {
-    /// How many requests it makes. They are admitted all together or not at all.
+    /// How many requests it makes: one or two. They are admitted all together or not at all.
     fn parts(&self) -> usize {
         1
     }

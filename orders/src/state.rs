@@ -34,6 +34,29 @@ pub struct OrderState {
     pub canceling: bool,
 }
 
+impl OrderState {
+    /// An order of which nothing else is known, for whoever reads one back to fill in.
+    #[doc(hidden)]
+    #[inline]
+    pub fn bare(id: ClOrdId, status: Status) -> Self {
+        Self {
+            id,
+            current_id: id,
+            exchange_id: None,
+            origin: None,
+            status,
+            side: None,
+            symbol: None,
+            qty: Qty::ZERO,
+            price: None,
+            filled: Qty::ZERO,
+            leaves: Qty::ZERO,
+            replacing: false,
+            canceling: false,
+        }
+    }
+}
+
 /// How far a Broker Cross has come.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct CrossState {

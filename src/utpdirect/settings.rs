@@ -100,6 +100,10 @@ impl Settings {
         }
     }
 
+    pub(crate) fn firm(&self) -> Firm {
+        self.firm
+    }
+
     pub(crate) fn verbose_fills(&self) -> bool {
         self.fills == Some(Fills::Verbose)
     }

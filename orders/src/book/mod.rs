@@ -175,6 +175,19 @@ impl Book {
         self.find_link(Scope::OURS, id).map(|link| self.link(link).progress)
     }
 
+    /// One of our requests: the order that it is about, what it asks, and how far it has come.
+    #[inline]
+    pub fn request(&self, id: ClOrdId) -> Option<(OrderKey, RequestKind, Progress)> {
+        let link = self.link(self.find_link(Scope::OURS, id)?);
+        Some((link.order, link.kind, link.progress))
+    }
+
+    /// Where an order stands.
+    #[inline]
+    pub fn status(&self, key: OrderKey) -> Status {
+        self.order(key).status
+    }
+
     /// Why the gateway refused one of our requests.
     pub fn reason(&self, id: ClOrdId) -> Option<&Reason> {
         self.reasons.get(&self.find_link(Scope::OURS, id)?)

@@ -1,0 +1,81 @@
+//! The two threads that do the journal's slow work, so that neither a caller nor the runtime waits on a disk.
+
+use std::io;
+use std::sync::{Arc, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use floorlink_session::journal::Lane;
+
+use super::shared::{Actor, Shared};
+
+/// How long a thread sleeps when nobody wakes it.
+const NAP: Duration = Duration::from_millis(250);
+
+/// The threads. They close the journal and end when this is dropped, or told to.
+pub(super) struct Chores {
+    shared: Arc<Shared>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Chores {
+    pub(super) fn spawn(shared: &Arc<Shared>) -> io::Result<Self> {
+        let mut chores = Self { shared: shared.clone(), threads: Vec::new() };
+        for (lane, name) in Lane::ALL.into_iter().zip(["floorlink-sync", "floorlink-space"]) {
+            let shared = shared.clone();
+            chores
+                .threads
+                .push(thread::Builder::new().name(name.to_owned()).spawn(move || work(&shared, lane))?);
+        }
+        Ok(chores)
+    }
+
+    /// Has the journal closed, without waiting for that.
+    pub(super) fn dismiss(mut self) {
+        self.begin_closing();
+        self.threads.clear();
+    }
+
+    fn begin_closing(&self) {
+        let mut state = self.shared.lock();
+        state.line = None;
+        state.closing.get_or_insert(self.threads.len());
+        drop(state);
+        self.shared.chores.iter().for_each(|lane| lane.notify_one());
+    }
+}
+
+/// This is how a client ends with its runtime. Waiting lets whatever comes next open the journal.
+impl Drop for Chores {
+    fn drop(&mut self) {
+        self.begin_closing();
+        self.threads.drain(..).for_each(|thread| drop(thread.join()));
+    }
+}
+
+fn work(shared: &Shared, lane: Lane) {
+    loop {
+        let mut state = shared.lock();
+        if state.closing.is_some() {
+            break;
+        }
+        let chore = state.core.engine_mut().take_chore(lane, shared.clock().now());
+        state.idle[lane as usize] = chore.is_none();
+        match chore {
+            Some(chore) => {
+                drop(state);
+                let done = chore.run();
+                shared.act(Actor::Other, |state, now| state.core.engine_mut().finish_chore(done, now));
+            }
+            None => drop(
+                shared.chores[lane as usize].wait_timeout(state, NAP).unwrap_or_else(PoisonError::into_inner),
+            ),
+        }
+    }
+    shared.act(Actor::Other, |state, now| {
+        state.closing = state.closing.map(|left| left - 1);
+        if state.closing == Some(0) {
+            state.core.close(now);
+        }
+    });
+}

@@ -1,0 +1,106 @@
+use std::fmt;
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
+
+use atomic_waker::AtomicWaker;
+use futures_core::Stream;
+
+use super::Handle;
+use crate::Event;
+use crate::core::Cursor;
+use crate::event::cursor::Refill;
+
+/// A session's events, in order, as a [`Stream`]. It ends when the client has shut down.
+///
+/// It reads from the journal, so it holds up nothing and costs no memory however far behind it
+/// falls, and a client can have any number of them.
+pub struct Events {
+    handle: Arc<Handle>,
+    cursor: Cursor,
+    waker: Arc<AtomicWaker>,
+}
+
+impl Events {
+    pub(super) fn new(handle: Arc<Handle>, cursor: Cursor) -> Self {
+        let waker = Arc::new(AtomicWaker::new());
+        let mut state = handle.shared.lock();
+        state.streams = state.streams.iter().cloned().chain([waker.clone()]).collect();
+        drop(state);
+        Self { handle, cursor, waker }
+    }
+
+    /// The next event, or `None` once the client has shut down and all have been read.
+    ///
+    /// It is cancel safe: if it is dropped, no event is lost.
+    #[allow(clippy::should_implement_trait, reason = "it is what `StreamExt` would add, without the import")]
+    pub async fn next(&mut self) -> Option<Event> {
+        poll_fn(|cx| self.poll_event(cx)).await
+    }
+
+    /// The next event, if one is there already.
+    #[inline]
+    pub fn try_next(&mut self) -> Option<Event> {
+        match self.advance(false) {
+            Poll::Ready(event) => event,
+            Poll::Pending => None,
+        }
+    }
+
+    #[inline]
+    fn poll_event(&mut self, cx: &mut Context<'_>) -> Poll<Option<Event>> {
+        // A long catch-up must leave the driver its turn on the same thread.
+        let budget = ready!(tokio::task::coop::poll_proceed(cx));
+        let event = match self.cursor.take() {
+            Some(event) => Some(event),
+            None => {
+                self.waker.register(cx.waker());
+                ready!(self.advance(true))
+            }
+        };
+        budget.made_progress();
+        Poll::Ready(event)
+    }
+
+    #[inline]
+    fn advance(&mut self, will_wait: bool) -> Poll<Option<Event>> {
+        loop {
+            if let Some(event) = self.cursor.take() {
+                return Poll::Ready(Some(event));
+            }
+            let mut state = self.handle.shared.lock();
+            let refill = self.cursor.refill(&state.core);
+            state.streams_wait |= will_wait && refill == Refill::Empty;
+            drop(state);
+            match refill {
+                Refill::Filled => {}
+                Refill::Behind(durable) => self.cursor.catch_up(durable),
+                Refill::Empty => return Poll::Pending,
+                Refill::Ended => return Poll::Ready(None),
+            }
+        }
+    }
+}
+
+impl Stream for Events {
+    type Item = Event;
+
+    fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Event>> {
+        self.get_mut().poll_event(cx)
+    }
+}
+
+impl Drop for Events {
+    fn drop(&mut self) {
+        let mut state = self.handle.shared.lock();
+        state.streams =
+            state.streams.iter().filter(|other| !Arc::ptr_eq(other, &self.waker)).cloned().collect();
+    }
+}
+
+impl fmt::Debug for Events {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Events").finish_non_exhaustive()
+    }
+}

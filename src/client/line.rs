@@ -1,0 +1,103 @@
+//! The writing end of a connection, and its TLS. It lives under the client's lock, and never blocks.
+
+use std::io::{self, BufRead, Write};
+
+use floorlink_session::{Attempt, Engine};
+use floorlink_types::Now;
+use rustls::ClientConnection;
+
+use crate::core::Desk;
+
+pub(super) struct Line {
+    pub(super) attempt: Attempt,
+    /// It gives `WouldBlock` rather than wait.
+    socket: Box<dyn Write + Send>,
+    tls: Option<ClientConnection>,
+    /// Why a write failed. The driver reads what has come before it gives the line up.
+    pub(super) failure: Option<io::Error>,
+}
+
+impl Line {
+    pub(super) fn new(
+        attempt: Attempt,
+        socket: impl Write + Send + 'static,
+        tls: Option<ClientConnection>,
+    ) -> Self {
+        Self { attempt, socket: Box::new(socket), tls, failure: None }
+    }
+
+    /// Writes what the engine has released, and says whether the socket took all of it.
+    #[inline]
+    pub(super) fn flush(&mut self, engine: &mut Engine<Desk>) -> bool {
+        if self.failure.is_some() {
+            return true;
+        }
+        match self.write(engine) {
+            Err(error) if matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted) => {
+                false
+            }
+            outcome => {
+                self.failure = outcome.err();
+                true
+            }
+        }
+    }
+
+    #[inline]
+    fn write(&mut self, engine: &mut Engine<Desk>) -> io::Result<()> {
+        loop {
+            while let Some(tls) = self.tls.as_mut().filter(|tls| tls.wants_write()) {
+                progress(tls.write_tls(&mut self.socket)?)?;
+            }
+            if engine.outgoing().is_empty() || engine.wanted() != Some(self.attempt) {
+                return Ok(());
+            }
+            let count = match &mut self.tls {
+                Some(tls) => tls.writer().write(engine.outgoing())?,
+                None => self.socket.write(engine.outgoing())?,
+            };
+            engine.written(progress(count)?);
+        }
+    }
+
+    /// Hands the engine what the socket gave.
+    #[inline]
+    pub(super) fn feed(&mut self, mut bytes: &[u8], engine: &mut Engine<Desk>, now: Now) -> io::Result<()> {
+        let Some(tls) = &mut self.tls else {
+            engine.receive(self.attempt, bytes, now);
+            return Ok(());
+        };
+        loop {
+            let state = tls.process_new_packets().map_err(io::Error::other);
+            while let Ok(plain @ [_, ..]) = tls.reader().fill_buf() {
+                let length = plain.len();
+                engine.receive(self.attempt, plain, now);
+                tls.reader().consume(length);
+            }
+            if state?.peer_has_closed() {
+                return Err(closed_by_gateway());
+            }
+            if bytes.is_empty() {
+                return Ok(());
+            }
+            tls.read_tls(&mut bytes)?;
+        }
+    }
+}
+
+impl Drop for Line {
+    fn drop(&mut self) {
+        if let Some(tls) = &mut self.tls {
+            tls.send_close_notify();
+            let _ = tls.write_tls(&mut self.socket);
+        }
+    }
+}
+
+pub(super) fn closed_by_gateway() -> io::Error {
+    io::Error::new(io::ErrorKind::UnexpectedEof, "the gateway closed the connection")
+}
+
+fn progress(count: usize) -> io::Result<usize> {
+    if count == 0 { Err(io::ErrorKind::WriteZero.into()) } else { Ok(count) }
+}

@@ -1,0 +1,210 @@
+//! What an application holds: a client, its tickets and its events.
+
+mod chores;
+mod driver;
+mod events;
+mod line;
+mod orders;
+mod shared;
+mod ticket;
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use floorlink_session::journal::Folder;
+use tracing::Instrument;
+
+use self::chores::Chores;
+pub use self::events::Events;
+use self::shared::{Actor, Clock, SESSION, Shared};
+pub use self::ticket::{Request, Ticket};
+use crate::core::{Core, Cursor};
+use crate::{Config, ConfigError, Decision, Error, Halt, OrderState, Position, Protocol, SessionState};
+
+/// One session with a gateway. It is cheap to clone, and any thread may use it.
+///
+/// The session logs on, recovers and reconnects by itself. It runs until
+/// [`shutdown`](Self::shutdown), or until the last client, ticket and stream of events is dropped.
+pub struct Client<P: Protocol> {
+    handle: Arc<Handle>,
+    protocol: PhantomData<fn() -> P>,
+}
+
+/// The application's share of a session. Dropping the last one begins a shutdown.
+struct Handle {
+    shared: Arc<Shared>,
+}
+
+impl Handle {
+    fn stop(&self) {
+        self.shared.act(Actor::Other, |state, now| state.core.engine_mut().stop(now));
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+impl<P: Protocol> Client<P> {
+    /// Opens the journal, logs on and recovers. The events are those from this start on.
+    ///
+    /// If the session halts, or is not ready within the config's `connect_timeout_seconds`, it is
+    /// shut down. Whatever it had heard by then is in the journal, for
+    /// [`events_after`](Self::events_after). To wait longer, or to decide on a halt, use [`start`](Self::start).
+    ///
+    /// It is cancel safe: if it is dropped, the session shuts down.
+    pub async fn connect(config: Config) -> Result<(Self, Events), Error> {
+        let waited = config.connect_timeout();
+        let (client, events) = Self::start(config).await?;
+        let error = match tokio::time::timeout(waited, client.ready()).await {
+            Ok(Ok(())) => return Ok((client, events)),
+            Ok(Err(error)) => error,
+            Err(_) => {
+                let failure = client.shared().lock().last_failure.clone();
+                Error::NotReady {
+                    waited,
+                    last: failure.unwrap_or_else(|| format!("it is {}", client.state())),
+                }
+            }
+        };
+        // The first error is the one that matters.
+        let _ = client.shutdown().await;
+        Err(error)
+    }
+
+    /// Opens the journal and starts to dial, without waiting for the session to be ready.
+    ///
+    /// It is cancel safe: if it is dropped, nothing is dialled.
+    pub async fn start(config: Config) -> Result<(Self, Events), Error> {
+        if config.kind() != P::KIND {
+            let problem =
+                format!("it describes a {} session, and this client is for {}", config.kind(), P::KIND);
+            return Err(ConfigError::of("protocol", problem).into());
+        }
+        let clock = Clock::start();
+        let open = move || {
+            let secure = config.secure()?;
+            let folder =
+                std::path::absolute(config.journal()).map_err(|why| ConfigError::of("journal", why))?;
+            Ok::<_, Error>((secure, Core::open(&config, Arc::new(Folder::new(folder)), clock.now())?))
+        };
+        let (secure, core) =
+            tokio::task::spawn_blocking(open).await.map_err(|error| Error::Start(error.into()))??;
+        let cursor = Cursor::of_run(&core);
+        let shared = Arc::new(Shared::new(core, clock));
+        let chores = Chores::spawn(&shared).map_err(Error::Start)?;
+        shared.act(Actor::Other, |state, now| state.core.tick(now));
+        tokio::spawn(driver::drive(shared.clone(), secure, chores).instrument(shared.span.clone()));
+        let handle = Arc::new(Handle { shared });
+        Ok((Self { handle: handle.clone(), protocol: PhantomData }, Events::new(handle, cursor)))
+    }
+
+    /// Waits until the session takes orders. It fails if the session halts or is shut down first.
+    ///
+    /// It is cancel safe.
+    pub async fn ready(&self) -> Result<(), Error> {
+        let check = |core: &Core| match (core.engine().state(), core.engine().halt()) {
+            (SessionState::Ready, _) => ControlFlow::Break(Ok(())),
+            (SessionState::Stopped, _) => ControlFlow::Break(Err(Error::Stopped)),
+            (_, Some(halt)) => ControlFlow::Break(Err(Error::Halted(halt.clone()))),
+            _ => ControlFlow::Continue(SESSION),
+        };
+        self.shared().wait(check).await
+    }
+
+    /// Where the session stands.
+    pub fn state(&self) -> SessionState {
+        self.shared().lock().core.engine().state()
+    }
+
+    /// The halt that waits for a person, if there is one.
+    pub fn halt(&self) -> Option<Halt> {
+        self.shared().lock().core.engine().halt().cloned()
+    }
+
+    /// Today's orders, and those carried into today, oldest first.
+    ///
+    /// The session waits while they are copied, so to follow a busy day, use the events.
+    pub fn orders(&self) -> Vec<OrderState> {
+        self.shared().lock().core.orders().collect()
+    }
+
+    /// Another stream, of the events from now on.
+    pub fn events(&self) -> Events {
+        let cursor = Cursor::from_now(&self.shared().lock().core);
+        Events::new(self.handle.clone(), cursor)
+    }
+
+    /// Exactly the events after `position`, which may be from an earlier run or day, and then the live ones.
+    ///
+    /// With `None` they are all that the journal has, which suits an application that has yet to store
+    /// a position. Of earlier runs, the events about orders and the alarms are given.
+    pub fn events_after(&self, position: impl Into<Option<Position>>) -> Result<Events, Error> {
+        let cursor = match position.into() {
+            None => Cursor::from_start(&self.shared().lock().core),
+            Some(position) => {
+                let cursor = Cursor::from_now(&self.shared().lock().core);
+                cursor.rewind(position)?
+            }
+        };
+        Ok(Events::new(self.handle.clone(), cursor))
+    }
+
+    /// Records a person's decision, and acts on it. It returns once that would outlive a loss of power.
+    ///
+    /// If it is dropped after its first poll, the decision still stands.
+    pub async fn decide(&self, decision: Decision) -> Result<(), Error> {
+        let end = self.shared().act(Actor::Other, |state, now| {
+            state.core.decide(decision, now)?;
+            let end = state.core.engine().journal().end();
+            state.core.tick(now);
+            Ok::<_, Error>(end)
+        })?;
+        if self.shared().synced(end).await {
+            Ok(())
+        } else {
+            Err(self.shared().lock().core.journal_failure())
+        }
+    }
+
+    /// Sends what waits, logs out, reads on until the gateway has too, and closes the journal.
+    ///
+    /// Orders stay on NYSE's book, unless cancel on disconnect is on. If it is dropped after its
+    /// first poll, the shutdown goes on. It fails if the journal could not be synced.
+    pub async fn shutdown(&self) -> Result<(), Error> {
+        self.handle.stop();
+        let check = |core: &Core| match core.engine().journal() {
+            journal if !journal.is_closed() => ControlFlow::Continue(SESSION),
+            journal => ControlFlow::Break(
+                journal.failure().map(|why| core.journal_error(std::io::Error::other(why).into())),
+            ),
+        };
+        self.shared().wait(check).await.map_or(Ok(()), Err)
+    }
+
+    #[inline]
+    fn shared(&self) -> &Shared {
+        &self.handle.shared
+    }
+}
+
+impl<P: Protocol> Clone for Client<P> {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { handle: self.handle.clone(), protocol: PhantomData }
+    }
+}
+
+impl<P: Protocol> fmt::Debug for Client<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (session, state) = {
+            let state = self.shared().lock();
+            (state.core.engine().journal().identity(), state.core.engine().state())
+        };
+        write!(f, "Client({session}: {state})")
+    }
+}

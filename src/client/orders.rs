@@ -1,0 +1,87 @@
+//! How a client takes orders.
+
+use std::ops::ControlFlow;
+
+use floorlink_session::journal::Place;
+use floorlink_types::Now;
+
+use super::shared::{Actor, ROOM, State};
+use super::{Client, Ticket};
+use crate::core::{Admitted, Core};
+use crate::venue::Ask;
+use crate::{ClOrdId, OrderEntry, Refusal, RefusalCode, SessionState};
+
+impl<P: OrderEntry> Client<P> {
+    /// Checks an order, journals it, and sends it as soon as the pace allows.
+    ///
+    /// **An error means that the order was not sent, and never will be.** After success, whatever goes
+    /// wrong is reported on the ticket and as an event. If the queue is full, it waits for room.
+    ///
+    /// If it is dropped, the order was either never admitted, or is tracked like any other and has a
+    /// [`Sent`](crate::Event::Sent) event. No message is ever left half written.
+    #[inline]
+    pub async fn submit(&self, order: impl Into<P::Order>) -> Result<Ticket<P>, Refusal> {
+        self.ask(&order.into()).await
+    }
+
+    /// As [`submit`](Self::submit), but it never waits: a full queue is a refusal.
+    ///
+    /// In sync mode it returns before the order is on the disk. It is not sent until it is.
+    #[inline]
+    pub fn try_submit(&self, order: impl Into<P::Order>) -> Result<Ticket<P>, Refusal> {
+        let order = order.into();
+        let (id, _) = self.try_admit(Actor::Submitter, |core, now| core.submit::<P>(&order, now))?;
+        Ok(Ticket::new(self.clone(), id))
+    }
+
+    /// The ticket of the order that has `id` anywhere in its chain, also after a restart.
+    pub fn ticket(&self, id: ClOrdId) -> Option<Ticket<P>> {
+        let order = self.shared().lock().core.order(id)?;
+        Some(Ticket::new(self.clone(), order.id))
+    }
+
+    /// Admits a request that starts a chain.
+    #[inline]
+    pub(crate) async fn ask(&self, ask: &(impl Ask<P::Venue> + Sync)) -> Result<Ticket<P>, Refusal> {
+        let admitted: Admitted =
+            self.admit(Actor::Submitter, |core, now| core.ask::<P>(None, ask, now)).await?;
+        Ok(Ticket::new(self.clone(), admitted.id))
+    }
+
+    /// Waits for room, admits, and waits until that is durable.
+    #[inline]
+    pub(super) async fn admit<T>(
+        &self,
+        actor: Actor,
+        admit: impl Fn(&mut Core, Now) -> Result<T, Refusal>,
+    ) -> Result<T, Refusal> {
+        // A loop of submits must leave the driver its turn on the same thread.
+        tokio::task::coop::consume_budget().await;
+        let (admitted, undurable) = loop {
+            match self.try_admit(actor, &admit) {
+                Err(refusal) if refusal.code() == RefusalCode::Busy => self.shared().wait(has_room).await,
+                outcome => break outcome?,
+            }
+        };
+        if let Some(place) = undurable {
+            // If the disk fails now, the request is still admitted. Its ticket tells of the halt.
+            self.shared().synced(place).await;
+        }
+        Ok(admitted)
+    }
+
+    #[inline]
+    pub(super) fn try_admit<T>(
+        &self,
+        actor: Actor,
+        admit: impl FnOnce(&mut Core, Now) -> Result<T, Refusal>,
+    ) -> Result<(T, Option<Place>), Refusal> {
+        self.shared()
+            .act(actor, |state, now| Ok((admit(&mut state.core, now)?, State::undurable(&state.core))))
+    }
+}
+
+fn has_room(core: &Core) -> ControlFlow<(), usize> {
+    let must_wait = !core.has_room() && core.engine().state() == SessionState::Ready;
+    if must_wait { ControlFlow::Continue(ROOM) } else { ControlFlow::Break(()) }
+}

@@ -1,0 +1,302 @@
+//! The one lock, and the waking of whoever waits on what is behind it. No user code runs under it.
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard};
+use std::time::{Duration, Instant, SystemTime};
+
+use atomic_waker::AtomicWaker;
+use floorlink_session::SessionState;
+use floorlink_session::journal::{Lane, News, Place};
+use floorlink_types::Now;
+use tokio::sync::Notify;
+use tracing::Span;
+
+use super::line::Line;
+use crate::core::{Core, GROUPS};
+
+/// What a task can wait on: a group of orders, by its number, or one of these.
+pub(super) type Topic = usize;
+/// Only the session's state, a change of which wakes every topic.
+pub(super) const SESSION: Topic = GROUPS;
+/// The journal has synced further.
+pub(super) const SYNCED: Topic = GROUPS + 1;
+/// The queue has room.
+pub(super) const ROOM: Topic = GROUPS + 2;
+const TOPICS: usize = GROUPS + 3;
+
+/// Orders share a write only in a burst: this many are unanswered, and the last was admitted this recently.
+const BURST: (usize, Duration) = (8, Duration::from_micros(20));
+/// A burst is written without waiting for the driver each time that this much of it has gathered.
+const BURST_BYTES: usize = 16 * 1024;
+
+/// Who is acting, which decides who writes and who must be woken.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Actor {
+    Driver,
+    /// A caller with a new order, which may share a write with its neighbours.
+    Submitter,
+    Other,
+}
+
+pub(super) struct Shared {
+    state: Mutex<State>,
+    clock: Clock,
+    pub(super) span: Span,
+    pub(super) driver: AtomicWaker,
+    pub(super) chores: [Condvar; 2],
+    topics: [Notify; TOPICS],
+}
+
+pub(super) struct State {
+    pub(super) core: Core,
+    pub(super) line: Option<Line>,
+    /// When the driver will wake by itself.
+    pub(super) alarm: Duration,
+    /// Each stream of events, and whether any has run dry.
+    pub(super) streams: Arc<[Arc<AtomicWaker>]>,
+    pub(super) streams_wait: bool,
+    /// Whether each lane's thread sleeps.
+    pub(super) idle: [bool; 2],
+    /// Set once the driver has gone: how many of the lanes' threads have yet to.
+    pub(super) closing: Option<usize>,
+    /// Why the last connection ended.
+    pub(super) last_failure: Option<String>,
+    listening: u64,
+    last_submit: Duration,
+    seen: Seen,
+}
+
+/// What has been announced so far.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Seen {
+    session: (SessionState, bool),
+    durable: Place,
+    synced: Place,
+}
+
+/// Whom to wake, once the lock is free.
+struct Wakes {
+    topics: u64,
+    streams: Option<Arc<[Arc<AtomicWaker>]>>,
+    driver: bool,
+    chores: [bool; 2],
+    log: Vec<(News, String)>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Clock(Instant);
+
+impl Clock {
+    pub(super) fn start() -> Self {
+        Self(Instant::now())
+    }
+
+    #[inline]
+    pub(super) fn now(self) -> Now {
+        Now { wall: SystemTime::now().into(), monotonic: self.0.elapsed() }
+    }
+
+    pub(super) fn instant(self, monotonic: Duration) -> Instant {
+        self.0 + monotonic
+    }
+}
+
+impl Seen {
+    #[inline]
+    fn of(core: &Core) -> Self {
+        let journal = core.engine().journal();
+        Self {
+            session: (core.engine().state(), journal.is_closed()),
+            durable: journal.durable(),
+            synced: journal.synced(),
+        }
+    }
+}
+
+impl Shared {
+    pub(super) fn new(core: Core, clock: Clock) -> Self {
+        let identity = core.engine().journal().identity();
+        let state = State {
+            seen: Seen::of(&core),
+            core,
+            line: None,
+            alarm: Duration::ZERO,
+            streams: Arc::new([]),
+            streams_wait: false,
+            idle: [false; 2],
+            closing: None,
+            last_failure: None,
+            listening: 0,
+            last_submit: Duration::ZERO,
+        };
+        Self {
+            state: Mutex::new(state),
+            clock,
+            span: tracing::info_span!("session", protocol = %identity.kind, sender = %identity.sender),
+            driver: AtomicWaker::new(),
+            chores: Default::default(),
+            topics: std::array::from_fn(|_| Notify::new()),
+        }
+    }
+
+    pub(super) fn clock(&self) -> Clock {
+        self.clock
+    }
+
+    /// For looking. Whatever changes the core goes through [`act`](Self::act).
+    #[inline]
+    pub(super) fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(|poisoned| {
+            // After a panic the state may disagree with the journal, so nothing more is sent or written.
+            let mut state = poisoned.into_inner();
+            state.line = None;
+            state.core.engine_mut().abandon();
+            self.state.clear_poison();
+            state
+        })
+    }
+
+    /// Changes the core, numbers and writes what that allows, and wakes whoever it concerns.
+    #[inline]
+    pub(super) fn act<T>(&self, actor: Actor, work: impl FnOnce(&mut State, Now) -> T) -> T {
+        self.act_then(actor, work, |result, _, _| result)
+    }
+
+    /// As [`act`](Self::act), with a last look. That is told whether the socket has taken everything.
+    #[inline]
+    pub(super) fn act_then<T, U>(
+        &self,
+        actor: Actor,
+        work: impl FnOnce(&mut State, Now) -> T,
+        look: impl FnOnce(T, &mut State, bool) -> U,
+    ) -> U {
+        let mut state = self.lock();
+        let now = self.clock.now();
+        let result = work(&mut state, now);
+        let is_flushed = state.send(actor, now);
+        let result = look(result, &mut state, is_flushed);
+        let wakes = state.wakes(actor, is_flushed);
+        drop(state);
+        self.wake(wakes);
+        result
+    }
+
+    #[inline]
+    fn wake(&self, wakes: Wakes) {
+        wakes.streams.iter().flat_map(|streams| streams.iter()).for_each(|stream| stream.wake());
+        let mut topics = wakes.topics;
+        while topics != 0 {
+            self.topics[topics.trailing_zeros() as usize].notify_waiters();
+            topics &= topics - 1;
+        }
+        if wakes.driver {
+            self.driver.wake();
+        }
+        self.chores
+            .iter()
+            .zip(wakes.chores)
+            .filter(|(_, wake)| *wake)
+            .for_each(|(lane, _)| lane.notify_one());
+        wakes.log.into_iter().for_each(|(news, text)| self.log(news, &text));
+    }
+
+    #[cold]
+    fn log(&self, news: News, text: &str) {
+        let span = &self.span;
+        match news {
+            News::Ready => tracing::info!(parent: span, "ready on {text}"),
+            News::Recovering => tracing::warn!(parent: span, "recovering: {text}"),
+            News::Disconnected => tracing::warn!(parent: span, "disconnected from {text}"),
+            News::ConnectFailed => tracing::warn!(parent: span, "could not connect to {text}"),
+            News::Halted { kind } => tracing::error!(parent: span, %kind, "halted: {text}"),
+            News::Alarm { kind } => tracing::warn!(parent: span, %kind, "alarm: {text}"),
+        }
+    }
+
+    /// Waits until `check` breaks. It looks again whenever the topic that it names may have changed.
+    pub(super) async fn wait<T>(&self, mut check: impl FnMut(&Core) -> ControlFlow<T, Topic>) -> T {
+        loop {
+            let changed = {
+                let mut state = self.lock();
+                let topic = match check(&state.core) {
+                    ControlFlow::Break(result) => return result,
+                    ControlFlow::Continue(topic) => topic,
+                };
+                state.listening |= 1 << topic;
+                self.topics[topic].notified()
+            };
+            changed.await;
+        }
+    }
+
+    /// Waits until the journal is synced through `place`, and says whether it ever will be.
+    pub(super) async fn synced(&self, place: Place) -> bool {
+        self.wait(|core| match core.engine().journal() {
+            journal if journal.synced() >= place => ControlFlow::Break(true),
+            journal if journal.failure().is_some() || journal.is_closed() => ControlFlow::Break(false),
+            _ => ControlFlow::Continue(SYNCED),
+        })
+        .await
+    }
+}
+
+impl State {
+    /// The place to wait for before anything that is known now may be told, if it is not yet durable.
+    #[inline]
+    pub(super) fn undurable(core: &Core) -> Option<Place> {
+        let journal = core.engine().journal();
+        (journal.durable() < journal.end()).then(|| journal.end())
+    }
+
+    /// Numbers and writes, and says whether that leaves the driver nothing to write.
+    #[inline]
+    fn send(&mut self, actor: Actor, now: Now) -> bool {
+        self.core.pump(now);
+        let Some(line) = &mut self.line else { return true };
+        if actor == Actor::Submitter {
+            let (engine, last) =
+                (self.core.engine(), std::mem::replace(&mut self.last_submit, now.monotonic));
+            let in_burst = engine.in_flight() > BURST.0 && now.monotonic - last < BURST.1;
+            if in_burst && engine.outgoing().len() < BURST_BYTES {
+                return engine.outgoing().is_empty();
+            }
+        }
+        line.flush(self.core.engine_mut())
+    }
+
+    #[inline]
+    fn wakes(&mut self, actor: Actor, is_flushed: bool) -> Wakes {
+        let (before, seen) = (self.seen, Seen::of(&self.core));
+        let has_changed = seen.session != before.session;
+        self.seen = seen;
+        let mut topics = std::mem::take(&mut self.core.engine_mut().app_mut().touched);
+        topics |= u64::from(seen.synced != before.synced) << SYNCED | u64::from(self.core.has_room()) << ROOM;
+        topics = self.listening & if has_changed { u64::MAX } else { topics };
+        self.listening &= !topics;
+
+        let has_events =
+            (has_changed || seen.durable != before.durable) && std::mem::take(&mut self.streams_wait);
+        let log = self.core.engine_mut().take_log();
+        let failure = log.iter().rfind(|(news, _)| matches!(news, News::Disconnected | News::ConnectFailed));
+        if let Some((_, why)) = failure {
+            self.last_failure = Some(why.clone());
+        }
+        let engine = self.core.engine();
+        let is_lost = |line: &Line| line.failure.is_some() || engine.wanted() != Some(line.attempt);
+        let needs_driver = || {
+            !is_flushed
+                || has_changed
+                || engine.deadline() < self.alarm
+                || self.line.as_ref().is_none_or(is_lost)
+        };
+        Wakes {
+            topics,
+            streams: has_events.then(|| self.streams.clone()),
+            driver: actor != Actor::Driver && needs_driver(),
+            chores: Lane::ALL.map(|lane| {
+                engine.journal().is_urgent(lane) && std::mem::take(&mut self.idle[lane as usize])
+            }),
+            log,
+        }
+    }
+}

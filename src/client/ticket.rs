@@ -1,0 +1,220 @@
+//! Handles on an order, and on a request about it.
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use floorlink_orders::{Book, OrderKey, Progress, RequestKind};
+
+use super::Client;
+use super::shared::{Actor, State};
+use crate::core::{Admitted, Core, group_of};
+use crate::venue::Ask;
+use crate::{ClOrdId, OrderEntry, OrderError, OrderState, Refusal, Status};
+
+/// One order, through all of its replaces. Dropping it does nothing to the order.
+///
+/// [`Client::ticket`] gives it back from any of the order's ids.
+pub struct Ticket<P: OrderEntry> {
+    client: Client<P>,
+    id: ClOrdId,
+}
+
+/// A cancel or a replace that has been admitted. Dropping it does nothing to the request.
+pub struct Request<P: OrderEntry> {
+    ticket: Ticket<P>,
+    pub(crate) ids: Admitted,
+}
+
+impl<P: OrderEntry> Ticket<P> {
+    #[inline]
+    pub(super) fn new(client: Client<P>, id: ClOrdId) -> Self {
+        Self { client, id }
+    }
+
+    /// The first id of the order's chain, which names it for good.
+    #[inline]
+    pub fn id(&self) -> ClOrdId {
+        self.id
+    }
+
+    /// The order as it stands, unless it ended before the last trading day.
+    pub fn state(&self) -> Option<OrderState> {
+        self.client.shared().lock().core.order(self.id)
+    }
+
+    /// Waits for the gateway's first word on the order. By then it may already have traded.
+    ///
+    /// It is cancel safe. A timeout around it means that the order's fate is not yet known, never
+    /// that it was rejected.
+    pub async fn accepted(&self) -> Result<OrderState, OrderError> {
+        self.wait(|book, key| (book.status(key) != Status::Pending).then(|| verdict(book, key))).await
+    }
+
+    /// Waits until the order has been filled or cancelled, or has expired.
+    ///
+    /// It is cancel safe.
+    pub async fn finished(&self) -> Result<OrderState, OrderError> {
+        self.wait(|book, key| {
+            (!matches!(book.status(key), Status::Pending | Status::Open)).then(|| verdict(book, key))
+        })
+        .await
+    }
+
+    /// Asks for new terms. They hold once the gateway confirms them; a replace that is lost is not sent again.
+    ///
+    /// An error means that it was not sent, and never will be. If it is dropped, the replace was
+    /// either never admitted, or is tracked like any other.
+    pub async fn replace(&self, change: impl Into<P::Change>) -> Result<Request<P>, Refusal> {
+        self.ask(&change.into()).await
+    }
+
+    /// As [`replace`](Self::replace), but it never waits: a full queue is a refusal.
+    pub fn try_replace(&self, change: impl Into<P::Change>) -> Result<Request<P>, Refusal> {
+        let change = change.into();
+        let (id, _) =
+            self.client.try_admit(Actor::Other, |core, now| core.replace::<P>(self.id, &change, now))?;
+        Ok(self.request(id.into()))
+    }
+
+    /// Asks to take the order off the book.
+    ///
+    /// It is taken also while the line is down, overtakes orders that wait, and is sent until the
+    /// gateway has it. An order that has yet to go out is withdrawn, and reported as not delivered.
+    /// It waits only in sync mode, for the disk. If it is dropped, the cancel was either never admitted, or stands.
+    pub async fn cancel(&self) -> Result<Request<P>, Refusal> {
+        let id = self.client.admit(Actor::Other, |core, now| core.cancel(self.id, now)).await?;
+        Ok(self.request(id.into()))
+    }
+
+    /// As [`cancel`](Self::cancel), but it does not wait for the disk in sync mode.
+    pub fn try_cancel(&self) -> Result<Request<P>, Refusal> {
+        let (id, _) = self.client.try_admit(Actor::Other, |core, now| core.cancel(self.id, now))?;
+        Ok(self.request(id.into()))
+    }
+
+    /// Admits a request about this order.
+    pub(crate) async fn ask(&self, ask: &(impl Ask<P::Venue> + Sync)) -> Result<Request<P>, Refusal> {
+        let ids = self.client.admit(Actor::Other, |core, now| core.ask::<P>(Some(self.id), ask, now)).await?;
+        Ok(self.request(ids))
+    }
+
+    fn request(&self, ids: Admitted) -> Request<P> {
+        Request { ticket: self.clone(), ids }
+    }
+
+    /// Looks at the order, under the lock.
+    pub(crate) fn look<T>(&self, look: impl FnOnce(&Book, OrderKey) -> T) -> Option<T> {
+        self.client.shared().lock().core.desk().find(self.id).map(|(book, key)| look(book, key))
+    }
+
+    /// Waits until `check`, which runs under the lock, has an answer, and what it rests on is durable.
+    pub(crate) async fn wait<T>(
+        &self,
+        check: impl Fn(&Book, OrderKey) -> Option<Result<T, OrderError>>,
+    ) -> Result<T, OrderError> {
+        let shared = self.client.shared();
+        let (answer, undurable) = shared
+            .wait(|core| {
+                let Some((book, key)) = core.desk().find(self.id) else {
+                    return ControlFlow::Break((Err(OrderError::Archived), None));
+                };
+                match (check(book, key), interruption(core)) {
+                    (Some(answer), _) => ControlFlow::Break((answer, State::undurable(core))),
+                    (None, Some(error)) => ControlFlow::Break((Err(error), None)),
+                    (None, None) => ControlFlow::Continue(group_of(key)),
+                }
+            })
+            .await;
+        match undurable {
+            Some(place) if !shared.synced(place).await => {
+                Err(interruption(&shared.lock().core).unwrap_or(OrderError::Stopped))
+            }
+            _ => answer,
+        }
+    }
+}
+
+/// Why no answer can come.
+fn interruption(core: &Core) -> Option<OrderError> {
+    let engine = core.engine();
+    engine
+        .halt()
+        .cloned()
+        .map(OrderError::Halted)
+        .or(engine.journal().is_closed().then_some(OrderError::Stopped))
+}
+
+/// An order's state, or why it is no order.
+fn verdict(book: &Book, key: OrderKey) -> Result<OrderState, OrderError> {
+    let order = book.state(key);
+    match order.status {
+        Status::Rejected => Err(rejection(book, order.id)),
+        Status::NotDelivered => Err(OrderError::NotDelivered),
+        Status::Unknown => Err(OrderError::Unknown),
+        _ => Ok(order),
+    }
+}
+
+fn rejection(book: &Book, request: ClOrdId) -> OrderError {
+    OrderError::Rejected(book.reason(request).cloned().unwrap_or_default())
+}
+
+impl<P: OrderEntry> Request<P> {
+    /// The request's own id.
+    pub fn id(&self) -> ClOrdId {
+        self.ids.id
+    }
+
+    /// Waits until the request has taken effect, and gives the order as it then stands.
+    ///
+    /// A cancel has when its order has ended without filling up. It is cancel safe.
+    pub async fn confirmed(&self) -> Result<OrderState, OrderError> {
+        let id = self.id();
+        self.ticket
+            .wait(|book, key| {
+                let (order, (_, kind, progress)) = (book.state(key), book.request(id)?);
+                // Any other kind is an order that its cancel withdrew.
+                let is_cancel = matches!(kind, RequestKind::Cancel | RequestKind::Order | RequestKind::Cross);
+                Some(match progress {
+                    _ if is_cancel && order.status == Status::Filled => Err(OrderError::TooLate),
+                    _ if is_cancel && order.status.is_finished() => Ok(order),
+                    // A cancel that went astray is followed by another, under a new id.
+                    _ if is_cancel && order.canceling => return None,
+                    Progress::Done => Ok(order),
+                    Progress::Rejected => Err(rejection(book, id)),
+                    Progress::NotDelivered => Err(OrderError::NotDelivered),
+                    Progress::Unknown => Err(OrderError::Unknown),
+                    // A replace can still reopen an order that has filled, but no other that has ended.
+                    _ if order.status.is_finished() && order.status != Status::Filled => {
+                        Err(OrderError::TooLate)
+                    }
+                    Progress::Waiting | Progress::Sent | Progress::Pending => return None,
+                })
+            })
+            .await
+    }
+}
+
+impl<P: OrderEntry> Clone for Ticket<P> {
+    fn clone(&self) -> Self {
+        Self::new(self.client.clone(), self.id)
+    }
+}
+
+impl<P: OrderEntry> Clone for Request<P> {
+    fn clone(&self) -> Self {
+        self.ticket.request(self.ids)
+    }
+}
+
+impl<P: OrderEntry> fmt::Debug for Ticket<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Ticket({})", self.id)
+    }
+}
+
+impl<P: OrderEntry> fmt::Debug for Request<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Request({} for {})", self.id(), self.ticket.id)
+    }
+}

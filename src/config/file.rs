@@ -1,0 +1,94 @@
+//! Reads a config from TOML, as people save it.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::{Config, ConfigError};
+
+/// The most bytes in a config, a certificate or a key.
+const MAX_FILE: u64 = 1 << 20;
+
+impl Config {
+    /// Reads and checks a TOML file of up to 1 MiB. The paths in it are relative to the file.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, ConfigError> {
+        let path = path.as_ref();
+        let read = || Self::parse(&decode(read_small(path).map_err(ConfigError::new)?)?, path.parent());
+        read().map_err(|error| error.in_file(path))
+    }
+
+    /// Reads and checks TOML text. The paths in it are relative to the working directory.
+    pub fn from_toml(text: &str) -> Result<Self, ConfigError> {
+        Self::parse(text, None)
+    }
+
+    fn parse(text: &str, folder: Option<&Path>) -> Result<Self, ConfigError> {
+        if text.len() as u64 > MAX_FILE {
+            return Err(ConfigError::new(too_large()));
+        }
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let line = |error: &toml::de::Error| {
+            let start = error.span().filter(|span| span.end > 0)?.start;
+            Some(text.bytes().take(start).filter(|&byte| byte == b'\n').count() + 1)
+        };
+        let parsed = toml::Deserializer::parse(&text).map_err(|error| {
+            ConfigError::new(format!("not TOML: {}", error.message())).at_line(line(&error))
+        })?;
+        let mut config: Self = serde_path_to_error::deserialize(parsed).map_err(|error| {
+            explain(&error.path().to_string(), error.inner().message()).at_line(line(error.inner()))
+        })?;
+        config.check()?;
+        if let Some(folder) = folder {
+            config.journal = folder.join(&config.journal);
+            config.tls = config.tls.map(|tls| tls.relative_to(folder));
+        }
+        Ok(config)
+    }
+}
+
+fn too_large() -> String {
+    format!("it is larger than the limit of {} MiB", MAX_FILE >> 20)
+}
+
+pub(super) fn read_small(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_FILE + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FILE { Err(io::Error::other(too_large())) } else { Ok(bytes) }
+}
+
+/// UTF-8, or the UTF-16 that some Windows tools write.
+fn decode(bytes: Vec<u8>) -> Result<String, ConfigError> {
+    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
+        _ => {
+            return String::from_utf8(bytes).map_err(|error| {
+                let before = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+                let line = before.iter().filter(|&&byte| byte == b'\n').count() + 1;
+                ConfigError::new("it is not UTF-8 text; save it as that").at_line(Some(line))
+            });
+        }
+    };
+    let (pairs, rest) = bytes.as_chunks();
+    let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+    let text = String::from_utf16(&units).ok().filter(|_| rest.is_empty());
+    text.ok_or_else(|| ConfigError::new("it is neither UTF-8 nor UTF-16 text"))
+}
+
+/// Turns serde's message about the key at `path` into ours, with the nearest name to one that is unknown.
+fn explain(path: &str, message: &str) -> ConfigError {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let (found, known): (_, Vec<&str>) = (quoted.next().unwrap_or_default(), quoted.collect());
+    let likeness = known.iter().map(|name| (strsim::jaro_winkler(name, &found.to_lowercase()), name));
+    let advice = match likeness.filter(|(likeness, _)| *likeness > 0.75).max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((_, nearest)) => format!("did you mean `{nearest}`?"),
+        None => format!("the choices are {}", known.join(", ")),
+    };
+    match message.split(" `").next() {
+        Some("unknown field") => ConfigError::of(path, format!("there is no such key; {advice}")),
+        Some("unknown variant") => ConfigError::of(path, format!("\"{found}\" is not known; {advice}")),
+        Some("missing field") if path == "." => ConfigError::of(found, "it is missing"),
+        Some("missing field") => ConfigError::of(format!("{path}.{found}"), "it is missing"),
+        _ => ConfigError::of(path, message),
+    }
+}

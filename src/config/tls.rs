@@ -1,0 +1,104 @@
+//! TLS, for whatever a firm puts between itself and the gateway.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
+use rustls::{ClientConfig, RootCertStore};
+use serde::Deserialize;
+
+use super::ConfigError;
+use super::check::host_of;
+use super::file::read_small;
+
+/// The `[tls]` table. Only the authority that it names is trusted, and the peer's name is always checked.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Tls {
+    ca: PathBuf,
+    server_name: Option<String>,
+    certificate: Option<PathBuf>,
+    key: Option<PathBuf>,
+}
+
+/// What a handshake needs.
+#[derive(Debug)]
+pub(crate) struct Secure {
+    pub(crate) config: Arc<ClientConfig>,
+    /// The name that the peer must have, for each address.
+    pub(crate) names: Vec<ServerName<'static>>,
+}
+
+impl Tls {
+    /// Trusts the certificates in the PEM file `ca`.
+    pub fn new(ca: impl Into<PathBuf>) -> Self {
+        Self { ca: ca.into(), server_name: None, certificate: None, key: None }
+    }
+
+    /// The name that the peer's certificate must have. By default, the host of the address.
+    pub fn server_name(self, name: impl Into<String>) -> Self {
+        Self { server_name: Some(name.into()), ..self }
+    }
+
+    /// Shows a certificate of our own. Both are PEM files.
+    pub fn client_certificate(self, certificate: impl Into<PathBuf>, key: impl Into<PathBuf>) -> Self {
+        Self { certificate: Some(certificate.into()), key: Some(key.into()), ..self }
+    }
+
+    pub(super) fn relative_to(self, folder: &Path) -> Self {
+        let join = |path: PathBuf| folder.join(path);
+        Self { ca: join(self.ca), certificate: self.certificate.map(join), key: self.key.map(join), ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<(), ConfigError> {
+        match (&self.certificate, &self.key) {
+            (Some(_), None) => Err(ConfigError::of("tls.key", "a certificate needs its key")),
+            (None, Some(_)) => Err(ConfigError::of("tls.certificate", "a key needs its certificate")),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn load(&self, addresses: &[String]) -> Result<Secure, ConfigError> {
+        let mut roots = RootCertStore::empty();
+        for authority in read_pem::<CertificateDer<'_>>("tls.ca", &self.ca, "certificate")? {
+            roots.add(authority).map_err(|why| ConfigError::of("tls.ca", why))?;
+        }
+        #[allow(
+            deprecated,
+            reason = "ring has no post-quantum key exchange, but builds with only a C compiler"
+        )]
+        let provider = rustls::crypto::ring::default_provider();
+        let builder = ClientConfig::builder_with_provider(provider.into())
+            .with_safe_default_protocol_versions()
+            .map_err(|why| ConfigError::of("tls", why))?
+            .with_root_certificates(roots);
+        let config = match self.certificate.as_ref().zip(self.key.as_ref()) {
+            None => builder.with_no_client_auth(),
+            Some((certificate, key)) => {
+                let chain = read_pem("tls.certificate", certificate, "certificate")?;
+                let key = read_pem::<PrivateKeyDer<'_>>("tls.key", key, "private key")?.swap_remove(0);
+                builder.with_client_auth_cert(chain, key).map_err(|why| ConfigError::of("tls.key", why))?
+            }
+        };
+        let name = |address: &String| {
+            let name = self.server_name.as_deref().or(host_of(address)).unwrap_or_default();
+            ServerName::try_from(name.to_owned())
+                .map_err(|why| ConfigError::of("tls.server_name", format!("\"{name}\": {why}")))
+        };
+        Ok(Secure { config: config.into(), names: addresses.iter().map(name).collect::<Result<_, _>>()? })
+    }
+}
+
+/// The objects of one kind in a PEM file. There is at least one.
+fn read_pem<T: PemObject>(key: &str, path: &Path, what: &str) -> Result<Vec<T>, ConfigError> {
+    let problem = |why: &dyn std::fmt::Display| ConfigError::of(key, format!("{}: {why}", path.display()));
+    let bytes = read_small(path).map_err(|why| problem(&why))?;
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    // The parser's own errors can repeat a line of the file.
+    let found: Option<Vec<T>> = T::pem_slice_iter(bytes).map(Result::ok).collect();
+    found
+        .filter(|found| !found.is_empty())
+        .ok_or_else(|| problem(&format_args!("it holds no {what} in PEM form")))
+}

@@ -1,0 +1,27 @@
+//! The roll from one trading day to the next.
+
+use floorlink_session::journal::{NoRoom, Place};
+use floorlink_types::Now;
+
+use super::Core;
+use super::stored::{Memo, Name};
+
+impl Core {
+    /// Ends the old day and begins the new, if that is due. After a crash part way, it is simply done again.
+    pub(super) fn roll_day(&mut self, now: Now) -> Result<(), NoRoom> {
+        let Some(date) = self.engine.day_due(now) else { return Ok(()) };
+        self.engine.end_day(now)?;
+
+        let (book, heard_until) = (&self.desk().book, self.engine.ledger().heard_until());
+        let expiring: Vec<Name> = book.expiring().map(|key| Name::of(&book.state(key))).collect();
+        for order in expiring {
+            self.memo(Memo::Expire { order, date: self.desk().date, heard_until }, now)?;
+        }
+
+        let book = &self.desk().book;
+        let oldest = book.carried().filter_map(|key| book.receipt(key)).map(|receipt| Place(receipt.0)).min();
+        self.engine.begin_day(date, oldest)?;
+        self.ids.start_afresh();
+        self.reserve_ids(now)
+    }
+}

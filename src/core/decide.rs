@@ -1,0 +1,68 @@
+//! Takes a person's decisions.
+
+use floorlink_orders::Status;
+use floorlink_session::journal::{self, NoRoom};
+use floorlink_types::{ClOrdId, Now, SeqNum};
+
+use super::Core;
+use super::stored::{Memo, Name, StoredStatus};
+use crate::{Decision, Error};
+
+impl Core {
+    /// Records a decision and acts on it. It is safe from a loss of power once the journal has synced.
+    pub fn decide(&mut self, decision: Decision, now: Now) -> Result<(), Error> {
+        let first = Some(SeqNum::FIRST);
+        let done = match decision {
+            Decision::Resolve { order, status } => {
+                let order = self.resolvable(order, status).map_err(Error::Decision)?;
+                self.memo(Memo::Resolve { order, status: StoredStatus(status) }, now)
+            }
+            _ if !self.engine.is_down() => {
+                let state = self.engine.state();
+                return Err(Error::Decision(format!(
+                    "the session is {state}; this is decided only while it is halted or stopped"
+                )));
+            }
+            Decision::SetNumbers { next_out, next_in }
+                if [next_out, next_in].contains(&Some(SeqNum::ZERO)) =>
+            {
+                return Err(Error::Decision("sequence numbers start at 1".to_owned()));
+            }
+            Decision::SetNumbers { next_out, next_in } => {
+                self.engine.decide(journal::Decision::SetNumbers { next_out, next_in }, now)
+            }
+            Decision::Retry => self.engine.decide(journal::Decision::Retry, now),
+            Decision::StartOver => self.end_open_orders(now).and_then(|()| {
+                self.engine.decide(journal::Decision::SetNumbers { next_out: first, next_in: first }, now)
+            }),
+        };
+        self.engine.journal_mut().request_sync();
+        done.map_err(|NoRoom| self.journal_failure())
+    }
+
+    fn resolvable(&self, id: ClOrdId, status: Status) -> Result<Name, String> {
+        let order = self
+            .desk()
+            .book
+            .find(None, id)
+            .and(self.order(id))
+            .ok_or_else(|| format!("no order has the id {id}"))?;
+        match (order.status, status) {
+            (_, Status::Pending | Status::Unknown) => Err(format!("an order cannot be resolved as {status}")),
+            (Status::Unknown, _) => Ok(Name::of(&order)),
+            (Status::Open, _) if status.is_finished() => Ok(Name::of(&order)),
+            (known, _) => Err(format!("order {id} is {known}, so there is nothing to resolve")),
+        }
+    }
+
+    fn end_open_orders(&mut self, now: Now) -> Result<(), NoRoom> {
+        let open: Vec<Name> = self
+            .orders()
+            .filter(|order| order.status == Status::Open)
+            .map(|order| Name::of(&order))
+            .collect();
+        open.into_iter().try_for_each(|order| {
+            self.memo(Memo::Resolve { order, status: StoredStatus(Status::Canceled) }, now)
+        })
+    }
+}

@@ -1,0 +1,147 @@
+//! Order state as a fold over the journal: the same code live and after a restart.
+
+use floorlink_orders::{Book, Change, OrderKey, Progress, Reason, Receipt, ReportKind, RequestKind};
+use floorlink_session::journal::{Fate, Notes, Place, take};
+use floorlink_session::{App, Inbound, Outcome, SessionKind, Whose};
+use floorlink_types::{ClOrdId, Timestamp, TradingDate};
+
+use super::stored::{Admission, Memo, Note};
+use crate::{pillar, utpdirect};
+
+/// Orders fall into this many groups, so that a report wakes few of the tasks that wait on other orders.
+pub(crate) const GROUPS: usize = 60;
+
+pub(crate) fn group_of(key: OrderKey) -> usize {
+    key.index() % GROUPS
+}
+
+/// What the journal says of a session's orders.
+#[derive(Debug)]
+pub struct Desk {
+    kind: SessionKind,
+    pub(crate) date: TradingDate,
+    pub(crate) book: Book,
+    /// Kept so that a ticket outlives midnight.
+    pub(crate) yesterday: Option<Book>,
+    pub(crate) ids_reserved: u64,
+    /// One bit for each group of orders that has changed since this was last cleared.
+    pub(crate) touched: u64,
+}
+
+impl Desk {
+    /// The state before the first entry.
+    pub fn new(kind: SessionKind) -> Self {
+        let date = Timestamp::default().trading_date();
+        Self { kind, date, book: Book::default(), yesterday: None, ids_reserved: 0, touched: 0 }
+    }
+
+    /// Today's orders, and those carried into today.
+    pub fn book(&self) -> &Book {
+        &self.book
+    }
+
+    /// The order that has `id` in its chain, today or else on the last trading day.
+    #[inline]
+    pub(crate) fn find(&self, id: ClOrdId) -> Option<(&Book, OrderKey)> {
+        std::iter::once(&self.book).chain(&self.yesterday).find_map(|book| Some((book, book.find(None, id)?)))
+    }
+
+    /// The book, and where to tell of its changes.
+    #[inline(always)]
+    fn split<'a>(&'a mut self, notes: &'a mut Notes<'_>) -> (&'a mut Book, impl FnMut(&Book, Change<'_>)) {
+        let Self { book, date, touched, .. } = self;
+        (book, move |book: &Book, change: Change<'_>| {
+            *touched |= 1 << group_of(change.order);
+            notes.add(|out| Note::put_change(book, &change, *date, out));
+        })
+    }
+}
+
+impl App for Desk {
+    fn begin_day(&mut self, date: TradingDate) {
+        let today = self.book.next_day();
+        self.yesterday = Some(std::mem::replace(&mut self.book, today));
+        (self.date, self.ids_reserved, self.touched) = (date, 0, u64::MAX);
+    }
+
+    #[inline]
+    fn admitted(&mut self, id: ClOrdId, place: Place, detail: &[u8], notes: &mut Notes<'_>) {
+        if let Some(admission) = Admission::take(id, detail) {
+            let (book, tell) = self.split(notes);
+            book.admit(&admission.request, Receipt(place.0), tell);
+        }
+    }
+
+    #[inline]
+    fn numbered(&mut self, id: ClOrdId) {
+        self.book.number(id);
+    }
+
+    #[inline]
+    fn received(&mut self, message: Inbound<'_, '_>, time: Timestamp, notes: &mut Notes<'_>) -> Whose {
+        let is_drop_copy = self.kind == SessionKind::DropCopy;
+        let report = match message {
+            Inbound::Fix(message) => pillar::read(message, is_drop_copy),
+            Inbound::Utp(message) => utpdirect::read(message, self.date),
+        };
+        let report = match &report {
+            Ok(report) => report,
+            Err(why) => {
+                notes.add(|out| Note::put_unreadable(why, out));
+                return Whose::Expected;
+            }
+        };
+        let terms = || match message {
+            Inbound::Fix(message) => pillar::terms(message),
+            Inbound::Utp(message) => utpdirect::terms(message),
+        };
+        let (book, tell) = self.split(notes);
+        let is_ours = book.report(report, time, terms, tell);
+        // On UTPDirect the logon alone shows whether the gateway is ahead.
+        let is_forgotten =
+            !is_ours && self.kind == SessionKind::Pillar && report.kind == ReportKind::Accepted;
+        if is_forgotten { Whose::Forgotten } else { Whose::Expected }
+    }
+
+    fn settled(&mut self, id: ClOrdId, fate: Fate<'_>, notes: &mut Notes<'_>) {
+        use floorlink_orders::Fate as Settled;
+        let fate = match fate {
+            Fate::NotDelivered => Settled::NotDelivered,
+            Fate::Requeued => Settled::Requeued,
+            Fate::Unknown => Settled::Unknown,
+            Fate::Rejected { code, text } => Settled::Rejected(Reason::new(code, text)),
+        };
+        self.touched |= self.book.find(None, id).map_or(0, |order| 1 << group_of(order));
+        let (book, tell) = self.split(notes);
+        book.settle(id, &fate, tell);
+    }
+
+    fn memo(&mut self, mut detail: &[u8], _: Timestamp, notes: &mut Notes<'_>) {
+        let Some(memo) = take(&mut detail) else { return };
+        match memo {
+            Memo::Ids { limit } => self.ids_reserved = limit,
+            Memo::Expire { order, .. } => {
+                let (book, tell) = self.split(notes);
+                if let Some(key) = book.find(order.origin, order.id) {
+                    book.expire(key, tell);
+                }
+            }
+            Memo::Resolve { order, status } => {
+                let (book, tell) = self.split(notes);
+                if let Some(key) = book.find(order.origin, order.id) {
+                    book.resolve(key, status.0, tell);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn outcome(&self, id: ClOrdId) -> Outcome {
+        match self.book.request(id) {
+            Some((_, _, Progress::Pending | Progress::Done | Progress::Rejected)) => Outcome::Answered,
+            Some((order, RequestKind::Cancel, _)) if self.book.status(order).is_finished() => Outcome::Moot,
+            Some((_, _, Progress::Waiting | Progress::Sent)) => Outcome::Open,
+            _ => Outcome::Moot,
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! What the core keeps in the journal beside the session's records. These forms are kept for good.
+
+use floorlink_orders::{
+    Book, Change, ChangeKind, OrderState, Origin, Reason, Request, RequestKind, Status, Terms, Trade,
+};
+use floorlink_session::journal::{Stored, take};
+use floorlink_session::stored_enum;
+use floorlink_types::{ClOrdId, CompId, ExecId, Execution, Mpid, Timestamp, TradingDate};
+
+/// Appends each value's stored form.
+macro_rules! put {
+    ($out:expr, $($value:expr),+) => {{ $(Stored::put(&$value, $out);)+ }};
+}
+
+/// The detail of an admission: a request, and the body that its venue drafted.
+pub(crate) struct Admission<'a> {
+    pub(crate) request: Request,
+    pub(crate) body: &'a [u8],
+}
+
+impl<'a> Admission<'a> {
+    #[inline]
+    pub(crate) fn put(&self, out: &mut Vec<u8>) {
+        let Request { kind, id, order, terms } = &self.request;
+        put!(out, self.body, *kind as u8, Some(*order).filter(|order| order != id));
+        put!(out, terms.side, terms.symbol, terms.qty, terms.price, terms.good_till_canceled);
+    }
+
+    #[inline]
+    pub(crate) fn take(id: ClOrdId, mut detail: &'a [u8]) -> Option<Self> {
+        let input = &mut detail;
+        let body = take(input)?;
+        let kind = *RequestKind::ALL.get(usize::from(take::<u8>(input)?).checked_sub(1)?)?;
+        let order = take::<Option<ClOrdId>>(input)?.unwrap_or(id);
+        let (side, symbol, qty, price) = (take(input)?, take(input)?, take(input)?, take(input)?);
+        let terms = Terms { side, symbol, qty, price, good_till_canceled: take(input)? };
+        Some(Self { request: Request { kind, id, order, terms }, body })
+    }
+
+    /// The body alone, which comes first so that numbering reads nothing else.
+    #[inline]
+    pub(crate) fn body(mut detail: &'a [u8]) -> Option<&'a [u8]> {
+        take(&mut detail)
+    }
+}
+
+/// Names an order for good, also on a drop copy.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Name {
+    pub(crate) origin: Option<Origin>,
+    pub(crate) id: ClOrdId,
+}
+
+impl Name {
+    pub(crate) fn of(order: &OrderState) -> Self {
+        Self { origin: order.origin, id: order.id }
+    }
+}
+
+impl Stored<'_> for Name {
+    #[inline]
+    fn put(&self, out: &mut Vec<u8>) {
+        put!(out, self.id, self.origin.is_some());
+        if let Some(origin) = self.origin {
+            put!(out, origin.session, origin.mpid);
+        }
+    }
+
+    #[inline]
+    fn take(input: &mut &[u8]) -> Option<Self> {
+        let (id, has_origin) = (take(input)?, take(input)?);
+        let mut origin = || Some(Origin::new(take::<Option<CompId>>(input)?, take::<Option<Mpid>>(input)?));
+        Some(Self { id, origin: if has_origin { Some(origin()?) } else { None } })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct StoredStatus(pub(crate) Status);
+
+impl Stored<'_> for StoredStatus {
+    #[inline]
+    fn put(&self, out: &mut Vec<u8>) {
+        out.push(self.0 as u8);
+    }
+
+    #[inline]
+    fn take(input: &mut &[u8]) -> Option<Self> {
+        Status::ALL.get(usize::from(take::<u8>(input)?).checked_sub(1)?).copied().map(Self)
+    }
+}
+
+stored_enum! {
+    /// A record of the core's own.
+    pub(crate) enum Memo {
+        /// Generated ids with numbers below this may have been used today.
+        Ids { limit: u64 } = 1,
+        /// An order's day ended. We knew of all that the gateway had sent until this time.
+        Expire { order: Name, date: TradingDate, heard_until: Option<Timestamp> } = 2,
+        /// A person said what became of an order.
+        Resolve { order: Name, status: StoredStatus } = 3,
+    }
+}
+
+/// What a record came to. Each note is one event, whole, so that reading events needs no order state.
+#[allow(clippy::large_enum_variant, reason = "a box would allocate for each event")]
+pub(crate) enum Note<'a> {
+    Change(ChangeNote),
+    Unreadable(&'a str),
+}
+
+pub(crate) struct ChangeNote {
+    pub(crate) kind: ChangeKind,
+    pub(crate) request: ClOrdId,
+    pub(crate) order: OrderState,
+    pub(crate) reason: Option<Reason>,
+    /// With the execution that a bust or a correction is about.
+    pub(crate) execution: Option<(Execution, Option<ExecId>)>,
+}
+
+/// The first byte of a note is this, or else the number of a [`ChangeKind`].
+const UNREADABLE: u8 = 0;
+
+impl<'a> Note<'a> {
+    pub(crate) fn put_unreadable(why: &str, out: &mut Vec<u8>) {
+        put!(out, UNREADABLE, why);
+    }
+
+    #[inline]
+    pub(crate) fn put_change(book: &Book, change: &Change<'_>, date: TradingDate, out: &mut Vec<u8>) {
+        let order = book.state(change.order);
+        let unless_first = |id: ClOrdId| Some(id).filter(|&id| id != order.id);
+        put!(
+            out,
+            change.kind as u8,
+            Name::of(&order),
+            StoredStatus(order.status),
+            unless_first(change.request)
+        );
+        put!(
+            out,
+            unless_first(order.current_id),
+            order.exchange_id,
+            order.side,
+            order.symbol,
+            order.qty,
+            order.price
+        );
+        put!(out, order.filled, order.leaves, order.replacing, order.canceling, change.reason.is_some());
+        if let Some(reason) = change.reason {
+            put!(out, reason.code(), reason.text());
+        }
+        put!(out, change.trade.is_some());
+        if let Some(Trade { id, refers_to, qty, price, time, deal }) = change.trade {
+            put!(out, date, *id, *qty, *price, *time, *deal, *refers_to);
+        }
+    }
+
+    /// Takes a note of an entry that was written at `time`.
+    #[inline]
+    pub(crate) fn take(input: &mut &'a [u8], time: Timestamp) -> Option<Self> {
+        let kind = match take(input)? {
+            UNREADABLE => return take(input).map(Self::Unreadable),
+            number => ChangeKind::from_number(number)?,
+        };
+        let (Name { origin, id }, StoredStatus(status)) = (take(input)?, take(input)?);
+        let mut order = OrderState::bare(id, status);
+        let request = take::<Option<ClOrdId>>(input)?.unwrap_or(id);
+        (order.origin, order.current_id) = (origin, take::<Option<ClOrdId>>(input)?.unwrap_or(id));
+        (order.exchange_id, order.side, order.symbol) = (take(input)?, take(input)?, take(input)?);
+        (order.qty, order.price, order.filled, order.leaves) =
+            (take(input)?, take(input)?, take(input)?, take(input)?);
+        (order.replacing, order.canceling) = (take(input)?, take(input)?);
+        let reason = if take(input)? { Some(Reason::new(take(input)?, take(input)?)) } else { None };
+        let execution = if take(input)? { Some(take_execution(input, &order, time)?) } else { None };
+        Some(Self::Change(ChangeNote { kind, request, order, reason, execution }))
+    }
+}
+
+#[inline]
+fn take_execution(
+    input: &mut &[u8],
+    order: &OrderState,
+    heard: Timestamp,
+) -> Option<(Execution, Option<ExecId>)> {
+    let (date, id, qty, price) = (take(input)?, take(input)?, take(input)?, take(input)?);
+    let time = take::<Option<Timestamp>>(input)?.unwrap_or(heard);
+    let mut execution = Execution::new(date, order.id, id, qty, price, time);
+    (execution.side, execution.symbol, execution.deal) = (order.side, order.symbol, take(input)?);
+    Some((execution, take(input)?))
+}

@@ -1,0 +1,33 @@
+//! What a person can decide.
+
+use crate::{ClOrdId, SeqNum, Status};
+
+/// A person's decision, which a halt or an unknown order has asked for.
+///
+/// Each is recorded in the journal, and destroys nothing. All but [`Resolve`](Self::Resolve) end a
+/// halt, and are taken only while there is no connection.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decision {
+    /// Try again, with nothing changed.
+    Retry,
+    /// Go on from other sequence numbers. A request that has no answer then becomes unknown.
+    SetNumbers {
+        /// The number of our next message, if it is to change.
+        next_out: Option<SeqNum>,
+        /// The number of the gateway's next message, if it is to change.
+        next_in: Option<SeqNum>,
+    },
+    /// Number from 1 in both directions, after a disaster or a rollback at NYSE.
+    ///
+    /// NYSE has then cancelled every order, perhaps without reports, so each open order is resolved
+    /// as cancelled. Fills that we had not yet heard of show only in the end-of-day files.
+    StartOver,
+    /// Say what became of an order that is unknown, or that is open here and gone at NYSE.
+    Resolve {
+        /// Any id of the order.
+        order: ClOrdId,
+        /// Where it stands. This books no fill.
+        status: Status,
+    },
+}

@@ -1,0 +1,269 @@
+//! Reads events out of the journal. There is no queue, so a consumer that stops costs nothing.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use bytes::{Buf, Bytes, BytesMut};
+use floorlink_session::journal::{
+    Entry, JournalId, News, Place, Reader, Record, SegmentNo, Storage, Survey, Tail,
+};
+use floorlink_types::Timestamp;
+
+use super::payload::Stamp;
+use super::{Event, Position, read};
+use crate::core::Core;
+use crate::{AlarmKind, Error, HaltKind, JournalError};
+
+/// About how many bytes are copied out of the journal at a time.
+const CHUNK: usize = 32 * 1024;
+
+/// One consumer's place among a journal's events.
+#[derive(Debug)]
+pub struct Cursor {
+    storage: Arc<dyn Storage>,
+    journal: JournalId,
+    /// Events up to this have been handled.
+    after: Place,
+    /// What earlier runs said of their connections is no longer so, and is passed over.
+    run_start: Place,
+    /// Whole entries, of which the first starts at `place`.
+    chunk: Bytes,
+    place: Place,
+    spare: BytesMut,
+    events: VecDeque<Event>,
+    /// In use while the cursor is in segments that the writer no longer has at hand.
+    reader: Option<Reader>,
+    told_of_failure: bool,
+    is_broken: bool,
+    /// The time of the last entry, which an event that is not in the journal takes for its own.
+    time: Timestamp,
+}
+
+/// What a look at the journal came to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Refill {
+    Filled,
+    /// Call [`Cursor::catch_up`] with this durable mark. That reads files, so do it without the lock.
+    Behind(Place),
+    Empty,
+    Ended,
+}
+
+impl Cursor {
+    fn at(core: &Core, place: Place, after: Place) -> Self {
+        let journal = core.engine().journal();
+        Self {
+            storage: journal.storage().clone(),
+            journal: journal.id(),
+            after,
+            run_start: core.engine().opened_at(),
+            chunk: Bytes::new(),
+            place,
+            spare: BytesMut::new(),
+            events: VecDeque::new(),
+            reader: None,
+            told_of_failure: false,
+            is_broken: false,
+            time: core.engine().now().wall,
+        }
+    }
+
+    /// The events of this run.
+    pub fn of_run(core: &Core) -> Self {
+        Self::at(core, core.engine().opened_at(), Place::START)
+    }
+
+    /// The events from now on.
+    pub fn from_now(core: &Core) -> Self {
+        Self::at(core, core.engine().journal().end(), Place::START)
+    }
+
+    /// Every event that the journal still has.
+    pub fn from_start(core: &Core) -> Self {
+        Self::at(core, Place::START, Place::START)
+    }
+
+    /// Moves a cursor [`from_now`](Self::from_now) back to the events after `position`. This reads files.
+    pub fn rewind(mut self, position: Position) -> Result<Self, Error> {
+        let refuse = |why: &'static str| Err(Error::Position { position, why });
+        let segment = position.place.segment();
+        if position.journal != self.journal {
+            return refuse("it is of another journal");
+        }
+        if position.place >= self.place {
+            return refuse("it is past the end of this journal, which may be an old copy");
+        }
+        let survey = self
+            .survey(SegmentNo::FIRST)
+            .map_err(|problem| Error::Journal { folder: self.storage.name(), problem })?;
+        if position.place < survey.before {
+            return refuse("the files that follow it have been taken away");
+        }
+        let span = survey.spans.iter().find(|span| span.segment == segment);
+        if span.is_none_or(|span| span.end.is_some_and(|end| position.place >= end)) {
+            let text = "events that had been handled were lost with the power. The gateway sends their reports \
+                        again, so know a fill by its date, order and execution id";
+            self.raise(News::Alarm { kind: AlarmKind::PositionLost }, text.to_owned(), position.place);
+        }
+        (self.place, self.after) = (Place::first_of(segment), position.place);
+        Ok(self)
+    }
+
+    /// The next event that has become durable, for a driver that needs no lock.
+    pub fn next(&mut self, core: &Core) -> Option<Event> {
+        loop {
+            if let Some(event) = self.take() {
+                return Some(event);
+            }
+            match self.refill(core) {
+                Refill::Filled => {}
+                Refill::Behind(durable) => self.catch_up(durable),
+                Refill::Empty | Refill::Ended => return None,
+            }
+        }
+    }
+
+    /// The next event of those that have been copied out.
+    #[inline]
+    pub(crate) fn take(&mut self) -> Option<Event> {
+        while self.events.is_empty() && !self.chunk.is_empty() {
+            match self.read_entry() {
+                Some(length) => {
+                    self.chunk.advance(length);
+                    self.place = self.place.plus(length);
+                }
+                None => self.give_up(&JournalError::damaged(self.place)),
+            }
+        }
+        self.events.pop_front()
+    }
+
+    #[inline]
+    fn read_entry(&mut self) -> Option<usize> {
+        let entry = Entry::read(&self.chunk, self.place)?;
+        let is_outdated = entry.place < self.run_start
+            && matches!(entry.record, Record::Notice { news, .. } if !matches!(news, News::Alarm { .. }));
+        if !is_outdated && entry.end() > self.after {
+            read::events(&entry, self.journal, &self.chunk, |event| {
+                if entry.place > self.after || event.position().place > self.after {
+                    self.events.push_back(event);
+                }
+            })?;
+        }
+        self.time = entry.time;
+        Some(entry.bytes.len())
+    }
+
+    /// Copies out what has become durable. Call it when [`take`](Self::take) has run out.
+    #[inline]
+    pub(crate) fn refill(&mut self, core: &Core) -> Refill {
+        let journal = core.engine().journal();
+        if self.is_broken {
+            return Refill::Ended;
+        }
+        let Tail::Entries(place, entries) = journal.tail(self.place) else {
+            // In sync mode the mark itself can lie in a segment that is no longer at hand.
+            let is_behind = self.place < journal.durable();
+            return if is_behind { Refill::Behind(journal.durable()) } else { self.idle(core) };
+        };
+        self.reader = None;
+        let mut length = 0;
+        while let Some(more) = Entry::length(&entries[length..]).filter(|_| length < CHUNK) {
+            length += more;
+        }
+        if length > 0 {
+            self.begin_chunk(length);
+            self.spare.extend_from_slice(&entries[..length]);
+            (self.place, self.chunk) = (place, self.spare.split().freeze());
+            return Refill::Filled;
+        }
+        self.idle(core)
+    }
+
+    /// What to say when nothing more is durable.
+    #[inline]
+    fn idle(&mut self, core: &Core) -> Refill {
+        match core.engine().halt().filter(|halt| halt.kind() == HaltKind::Journal) {
+            // This is the one halt that the journal cannot tell of.
+            Some(halt) if !std::mem::replace(&mut self.told_of_failure, true) => {
+                self.raise(News::Halted { kind: halt.kind() }, halt.to_string(), self.passed());
+                Refill::Filled
+            }
+            _ if core.engine().journal().is_closed() => Refill::Ended,
+            _ => Refill::Empty,
+        }
+    }
+
+    /// The buffer is used again once no event holds on to its bytes.
+    #[inline]
+    fn begin_chunk(&mut self, length: usize) {
+        self.chunk = Bytes::new();
+        if !self.spare.try_reclaim(length) {
+            self.spare = BytesMut::with_capacity(length.max(2 * CHUNK));
+        }
+    }
+
+    /// Copies out entries from the files, up to `durable`.
+    #[cold]
+    pub(crate) fn catch_up(&mut self, durable: Place) {
+        if let Err(error) = self.read_files(durable) {
+            self.give_up(&error);
+        }
+    }
+
+    fn read_files(&mut self, durable: Place) -> Result<(), JournalError> {
+        // The writer has left this segment, so an outline that does not show its end is out of date.
+        let is_current = |reader: &Reader| {
+            reader.survey().spans.last().is_some_and(|last| last.segment > self.place.segment())
+        };
+        let mut reader = match self.reader.take().filter(is_current) {
+            Some(reader) => reader,
+            None => Reader::new(self.storage.clone(), self.unbroken_survey()?, self.place),
+        };
+        self.begin_chunk(CHUNK);
+        let segment = reader.next_place().segment();
+        self.place = reader.next_place();
+        while self.spare.len() < CHUNK
+            && reader.next_place().segment() == segment
+            && reader.next_place() < durable
+        {
+            let Some(entry) = reader.next_entry()? else { break };
+            self.spare.extend_from_slice(entry.bytes);
+        }
+        if self.spare.is_empty() && self.place < durable {
+            return Err(JournalError::damaged(self.place));
+        }
+        (self.chunk, self.reader) = (self.spare.split().freeze(), Some(reader));
+        Ok(())
+    }
+
+    fn survey(&self, oldest: SegmentNo) -> Result<Survey, JournalError> {
+        Survey::take(&*self.storage, oldest)?.ok_or(JournalError::Empty)
+    }
+
+    /// The segments from the cursor on. If one has been taken away, its events must not be skipped unseen.
+    fn unbroken_survey(&self) -> Result<Survey, JournalError> {
+        let survey = self.survey(self.place.segment())?;
+        let is_broken = self.place != Place::START && survey.before > self.place;
+        if is_broken { Err(JournalError::missing(survey.before.segment())) } else { Ok(survey) }
+    }
+
+    /// Ends the events rather than skip any.
+    fn give_up(&mut self, error: &JournalError) {
+        let text =
+            format!("no further event can be read from the journal in {}: {error}", self.storage.name());
+        self.raise(News::Alarm { kind: AlarmKind::Unreadable }, text, self.passed());
+        (self.chunk, self.is_broken) = (Bytes::new(), true);
+    }
+
+    /// A position that resumes where the cursor stands.
+    fn passed(&self) -> Place {
+        Place(self.place.0.saturating_sub(1)).max(self.after)
+    }
+
+    /// Adds an event that is not in the journal.
+    fn raise(&mut self, news: News, text: String, place: Place) {
+        let stamp = Stamp { position: Position { journal: self.journal, place }, time: self.time };
+        self.events.push_back(read::notice(news, text, stamp));
+    }
+}

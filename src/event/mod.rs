@@ -1,0 +1,128 @@
+//! What an application hears of: the same types on every protocol.
+
+pub(crate) mod cursor;
+mod payload;
+mod position;
+mod read;
+
+use floorlink_types::Timestamp;
+
+use self::payload::Stamp;
+pub use self::payload::{Alarm, Expiry, Fill, Halted, Notice, Update};
+pub use self::position::Position;
+
+/// Declares the events with their names: those of the session, then those about an order.
+macro_rules! events {
+    (
+        session { $($(#[$session_doc:meta])* $session:ident($session_payload:ident) = $session_name:literal,)* }
+        orders { $($(#[$order_doc:meta])* $order:ident($order_payload:ident) = $order_name:literal,)* }
+    ) => {
+        /// Something that has happened, and is in the journal.
+        #[derive(Debug, Clone, PartialEq, Eq)]
+        #[non_exhaustive]
+        #[allow(clippy::large_enum_variant, reason = "a box would allocate for each fill")]
+        pub enum Event {
+            $($(#[$session_doc])* $session($session_payload),)*
+            $($(#[$order_doc])* $order($order_payload),)*
+        }
+
+        impl Event {
+            /// The word for its kind, such as `cancel_rejected`. These never change.
+            pub const fn name(&self) -> &'static str {
+                match self {
+                    $(Self::$session(_) => $session_name,)*
+                    $(Self::$order(_) => $order_name,)*
+                }
+            }
+
+            /// What it says of an order, if it is about one.
+            #[inline]
+            pub fn update(&self) -> Option<&Update> {
+                match self {
+                    $(Self::$session(_))|* => None,
+                    $(Self::$order(payload) => Some(payload),)*
+                }
+            }
+
+            fn stamp(&self) -> Stamp {
+                match self {
+                    $(Self::$session(payload) => payload.stamp,)*
+                    $(Self::$order(payload) => payload.stamp,)*
+                }
+            }
+        }
+    };
+}
+
+events! {
+    session {
+        /// Recovery is complete, and orders are taken. The text is the address.
+        Ready(Notice) = "ready",
+        /// The gateway missed messages of ours. Orders are refused until the next `Ready`.
+        Recovering(Notice) = "recovering",
+        /// A session that had been ready lost its line. It is dialled again by itself.
+        Disconnected(Notice) = "disconnected",
+        /// An attempt to connect ended before it was ready. Another follows.
+        ConnectFailed(Notice) = "connect_failed",
+        /// A person must act.
+        Halted(Halted) = "halted",
+        /// A person should look. The session goes on.
+        Alarm(Alarm) = "alarm",
+    }
+    orders {
+        /// A new order or cross was admitted.
+        Sent(Update) = "sent",
+        /// The gateway has it on the book.
+        Accepted(Update) = "accepted",
+        /// The gateway has a cancel, a replace or an allocation, and has not yet done it.
+        Pending(Update) = "pending",
+        /// It has new terms.
+        Replaced(Update) = "replaced",
+        /// It is off the book, asked or unasked.
+        Canceled(Update) = "canceled",
+        /// The gateway ended it with the day.
+        DoneForDay(Update) = "done_for_day",
+        /// The gateway refused an order, a cross or a bulk instruction.
+        Rejected(Update) = "rejected",
+        /// The gateway refused a cancel or a replace. The order stands as it was.
+        CancelRejected(Update) = "cancel_rejected",
+        /// Shares traded. Each execution comes once.
+        Filled(Fill) = "filled",
+        /// A trade was taken back. The execution has the shares and the price that no longer stand.
+        Busted(Fill) = "busted",
+        /// A trade was changed. The execution has its new shares and price.
+        Corrected(Fill) = "corrected",
+        /// Self-trade prevention took shares off the order. They are billed, but did not trade.
+        BillableCancel(Fill) = "billable_cancel",
+        /// It has a new place in the queue, and perhaps a new exchange id.
+        PriorityUpdated(Update) = "priority_updated",
+        /// A cross may now trade.
+        CrossEligible(Update) = "cross_eligible",
+        /// Part of a traded cross was allocated. This restates volume, and adds none.
+        Allocated(Fill) = "allocated",
+        /// The gateway refused to trade or to allocate a cross.
+        CrossStepRejected(Update) = "cross_step_rejected",
+        /// The gateway never took a request, and never will. After a replace, the order stands as it was.
+        NotDelivered(Update) = "not_delivered",
+        /// Recovery ended with neither an answer to a request nor proof that it was lost.
+        Unknown(Update) = "unknown",
+        /// The day rolled with the order still open.
+        Expired(Expiry) = "expired",
+        /// A person said what became of it.
+        Resolved(Update) = "resolved",
+        /// A report changed nothing, as it repeats what was known.
+        Restated(Update) = "restated",
+    }
+}
+
+impl Event {
+    /// Where it stands, to resume from.
+    pub fn position(&self) -> Position {
+        self.stamp().position
+    }
+
+    /// When it was journalled, by our clock.
+    pub fn time(&self) -> Timestamp {
+        self.stamp().time
+    }
+}

@@ -1,0 +1,187 @@
+//! What events carry.
+
+use std::fmt;
+use std::ops::Deref;
+use std::time::Duration;
+
+use bytes::Bytes;
+use floorlink_types::{ClOrdId, ExecId, Execution, TimeOfDay, Timestamp, TradingDate};
+
+use crate::{AlarmKind, Halt, OrderState, Position, Reason};
+
+/// By this long after midnight in New York, the closing auction's fills have been sent.
+const AFTER_THE_CLOSE: Duration = Duration::from_secs((16 * 60 + 15) * 60);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Stamp {
+    pub(crate) position: Position,
+    pub(crate) time: Timestamp,
+}
+
+/// News of the session.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Notice {
+    pub(super) stamp: Stamp,
+    pub(super) text: String,
+}
+
+impl Notice {
+    /// The address and any reason, for people. The wording may change.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+/// The session waits for a person. It dereferences to the [`Halt`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Halted {
+    pub(super) stamp: Stamp,
+    pub(super) halt: Halt,
+}
+
+impl Deref for Halted {
+    type Target = Halt;
+
+    fn deref(&self) -> &Halt {
+        &self.halt
+    }
+}
+
+/// Something that a person should look into.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Alarm {
+    pub(super) stamp: Stamp,
+    pub(super) kind: AlarmKind,
+    pub(super) text: String,
+    pub(super) raw: Option<Bytes>,
+}
+
+impl Alarm {
+    /// Its kind, for programs to act on.
+    pub fn kind(&self) -> AlarmKind {
+        self.kind
+    }
+
+    /// What happened, for people. The wording may change.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The whole message that could not be understood, if that is what happened.
+    pub fn raw(&self) -> Option<&[u8]> {
+        self.raw.as_deref()
+    }
+}
+
+/// News of an order.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Update {
+    pub(super) stamp: Stamp,
+    pub(super) request: ClOrdId,
+    pub(super) order: OrderState,
+    pub(super) reason: Option<Reason>,
+    pub(super) raw: Option<Bytes>,
+}
+
+impl Update {
+    /// The order as it stood just after.
+    #[inline]
+    pub fn order(&self) -> &OrderState {
+        &self.order
+    }
+
+    /// The id of the request that this is about: the order's own, or that of a replace or a cancel.
+    pub fn request(&self) -> ClOrdId {
+        self.request
+    }
+
+    /// The gateway's reason, for a reject or a cancel.
+    pub fn reason(&self) -> Option<&Reason> {
+        self.reason.as_ref()
+    }
+
+    /// The gateway's report, byte for byte, if one brought this.
+    ///
+    /// [`pillar::Report`](crate::pillar::Report) and [`utpdirect::Report`](crate::utpdirect::Report) read
+    /// every field of it.
+    pub fn raw(&self) -> Option<&[u8]> {
+        self.raw.as_deref()
+    }
+}
+
+/// News of an order that has an execution id. It dereferences to the [`Update`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Fill {
+    pub(super) update: Update,
+    pub(super) execution: Execution,
+    pub(super) refers_to: Option<ExecId>,
+}
+
+impl Fill {
+    /// The shares, the price, and the date, order and id that name the execution for good.
+    #[inline]
+    pub fn execution(&self) -> &Execution {
+        &self.execution
+    }
+
+    /// For a bust or a correction, the execution that it is about, if the gateway said.
+    pub fn refers_to(&self) -> Option<ExecId> {
+        self.refers_to
+    }
+}
+
+impl Deref for Fill {
+    type Target = Update;
+
+    #[inline]
+    fn deref(&self) -> &Update {
+        &self.update
+    }
+}
+
+/// An order whose day ended while it was open. It dereferences to the [`Update`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Expiry {
+    pub(super) update: Update,
+    pub(super) date: TradingDate,
+    pub(super) heard_until: Option<Timestamp>,
+}
+
+impl Expiry {
+    /// The day that ended.
+    pub fn date(&self) -> TradingDate {
+        self.date
+    }
+
+    /// The last time on that day at which we had all that the gateway had sent.
+    pub fn heard_until(&self) -> Option<Timestamp> {
+        self.heard_until
+    }
+
+    /// Whether that was 16:15 in New York or later. If not, fills may have been missed: reconcile the day.
+    ///
+    /// For an order that can trade in the late session, go by [`heard_until`](Self::heard_until).
+    pub fn saw_close(&self) -> bool {
+        let close = TimeOfDay::from_midnight(AFTER_THE_CLOSE).map(|time| self.date.at(time));
+        self.heard_until.is_some() && self.heard_until >= close
+    }
+}
+
+impl Deref for Expiry {
+    type Target = Update;
+
+    fn deref(&self) -> &Update {
+        &self.update
+    }
+}
+
+macro_rules! shown_as {
+    ($($name:ident.$field:ident),*) => {$(
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.$field.fmt(f)
+            }
+        }
+    )*};
+}
+shown_as!(Notice.text, Alarm.text, Halted.halt);

@@ -1,0 +1,88 @@
+//! The events of one journal entry.
+
+use bytes::Bytes;
+use floorlink_orders::ChangeKind;
+use floorlink_session::journal::{Entry, JournalId, News, Record, take};
+
+use super::payload::Stamp;
+use super::{Alarm, Event, Expiry, Fill, Halted, Notice, Position, Update};
+use crate::core::stored::{ChangeNote, Memo, Note};
+use crate::{AlarmKind, Halt};
+
+/// Hands `found` each event of an entry that lies within `chunk`, unless its notes cannot be read.
+#[inline]
+pub(super) fn events(
+    entry: &Entry<'_>,
+    journal: JournalId,
+    chunk: &Bytes,
+    mut found: impl FnMut(Event),
+) -> Option<()> {
+    let stamp = |index: usize| Stamp {
+        position: Position { journal, place: entry.place.plus(index) },
+        time: entry.time,
+    };
+    let raw = || match entry.record {
+        Record::Received { message, .. } => Some(chunk.slice_ref(message)),
+        _ => None,
+    };
+    if let Record::Notice { news, text } = entry.record {
+        found(notice(news, text.to_owned(), stamp(0)));
+    }
+    let (mut notes, mut index) = (entry.notes, 0);
+    while !notes.is_empty() {
+        index += 1;
+        found(match Note::take(&mut notes, entry.time)? {
+            Note::Change(note) => change(note, stamp(index), raw(), entry)?,
+            Note::Unreadable(why) => {
+                let text = format!("a message of the gateway's could not be understood: {why}");
+                Event::Alarm(Alarm { stamp: stamp(index), kind: AlarmKind::Unreadable, text, raw: raw() })
+            }
+        });
+    }
+    Some(())
+}
+
+pub(super) fn notice(news: News, text: String, stamp: Stamp) -> Event {
+    match news {
+        News::Ready => Event::Ready(Notice { stamp, text }),
+        News::Recovering => Event::Recovering(Notice { stamp, text }),
+        News::Disconnected => Event::Disconnected(Notice { stamp, text }),
+        News::ConnectFailed => Event::ConnectFailed(Notice { stamp, text }),
+        News::Halted { kind } => Event::Halted(Halted { stamp, halt: Halt::new(kind, text) }),
+        News::Alarm { kind } => Event::Alarm(Alarm { stamp, kind, text, raw: None }),
+    }
+}
+
+#[inline]
+fn change(note: ChangeNote, stamp: Stamp, raw: Option<Bytes>, entry: &Entry<'_>) -> Option<Event> {
+    let ChangeNote { kind, request, order, reason, execution } = note;
+    let update = Update { stamp, request, order, reason, raw };
+    let fill = |update: Update| execution.map(|(execution, refers_to)| Fill { update, execution, refers_to });
+    Some(match kind {
+        ChangeKind::Sent => Event::Sent(update),
+        ChangeKind::Accepted => Event::Accepted(update),
+        ChangeKind::Pending => Event::Pending(update),
+        ChangeKind::Replaced => Event::Replaced(update),
+        ChangeKind::Canceled => Event::Canceled(update),
+        ChangeKind::DoneForDay => Event::DoneForDay(update),
+        ChangeKind::Rejected => Event::Rejected(update),
+        ChangeKind::CancelRejected => Event::CancelRejected(update),
+        ChangeKind::Filled => Event::Filled(fill(update)?),
+        ChangeKind::Busted => Event::Busted(fill(update)?),
+        ChangeKind::Corrected => Event::Corrected(fill(update)?),
+        ChangeKind::BillableCancel => Event::BillableCancel(fill(update)?),
+        ChangeKind::PriorityUpdated => Event::PriorityUpdated(update),
+        ChangeKind::CrossEligible => Event::CrossEligible(update),
+        ChangeKind::Allocated => Event::Allocated(fill(update)?),
+        ChangeKind::CrossStepRejected => Event::CrossStepRejected(update),
+        ChangeKind::NotDelivered => Event::NotDelivered(update),
+        ChangeKind::Unknown => Event::Unknown(update),
+        ChangeKind::Resolved => Event::Resolved(update),
+        ChangeKind::Restated => Event::Restated(update),
+        ChangeKind::Expired => {
+            let Record::Memo { mut detail } = entry.record else { return None };
+            let Memo::Expire { date, heard_until, .. } = take(&mut detail)? else { return None };
+            Event::Expired(Expiry { update, date, heard_until })
+        }
+    })
+}
