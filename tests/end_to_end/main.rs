@@ -1,0 +1,10 @@
+//! The client against the simulator, over real loopback sockets.
+
+#[macro_use]
+mod support;
+
+mod config;
+mod lifecycle;
+mod orders;
+mod resuming;
+mod tls;
