@@ -5,6 +5,7 @@ mod decode;
 mod dictionary;
 mod failure;
 mod output;
+mod report;
 mod sim;
 
 use std::process::ExitCode;
@@ -29,6 +30,7 @@ Exit status:
 enum Command {
     Sim(sim::Args),
     Decode(decode::Args),
+    Report(report::Args),
     Dictionary(dictionary::Args),
     Completions(completions::Args),
 }
@@ -37,6 +39,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Sim(args) => sim::run(args),
         Command::Decode(args) => decode::run(args),
+        Command::Report(args) => report::run(args),
         Command::Dictionary(args) => dictionary::run(args),
         Command::Completions(args) => completions::run(args),
     };

@@ -2,5 +2,6 @@
 
 mod decode;
 mod frame;
+mod report;
 mod sim;
 mod support;

@@ -43,12 +43,17 @@ impl Delimited {
         if memchr::memchr(b'+', row.text.as_bytes()).is_some() {
             row.check_for_rounding()?;
         }
-        // At exactly NYSE's padding, no comma has been added. Any other width proves nothing.
-        let is_proven = self.shape.extra == 0 && self.shape.kind.padding() == Some(width);
-        if !is_proven && let Some(field) = shifted_after(row) {
+        // At exactly NYSE's width, no comma has been added, unless one made up for a trimmed blank.
+        let checked = row.check();
+        let is_unshifted = self.shape.extra == 0
+            && match self.shape.width {
+                Width::ByType => width == own_width(layout) && checked.is_ok(),
+                _ => Some(width) == self.shape.kind.padding(),
+            };
+        if !is_unshifted && let Some(field) = shifted_after(row) {
             return Err(Problem::Shifted { field });
         }
-        row.check().map(|()| Found::Record).map_err(|problem| match problem {
+        checked.map(|()| Found::Record).map_err(|problem| match problem {
             Problem::Blank { .. } if !is_ended && width < own_width(layout) => cut(),
             _ => problem,
         })
@@ -65,7 +70,7 @@ impl Delimited {
         let too_wide =
             |row: &Row, found, expected| Problem::TooWide { found, expected, suspects: suspects(row) };
         let is_overfull = row.spans.len() > base + extra;
-        if is_overfull || (width > base + extra && self.shape.kind != FileKind::Risk) {
+        if is_overfull || (width > base + extra && Some(width) != self.shape.repadded) {
             return Err(too_wide(row, width, base + extra));
         }
         if self.shape.width != Width::Ragged && width < base + extra {
@@ -159,7 +164,7 @@ fn suspects(row: &Row) -> String {
 }
 
 /// Finds the first free text after which the fields make no sense where they are, and all do further
-/// left. One odd field is no evidence: it may be a new code.
+/// left. One odd code may be a new one, unless it reads as the rest of the text before it.
 fn shifted_after(row: &Row) -> Option<&'static str> {
     let columns = row.layout.columns;
     let fits = |index: usize, shift: usize| match (columns[index].form, row.filled(index + shift)) {
@@ -167,9 +172,14 @@ fn shifted_after(row: &Row) -> Option<&'static str> {
         (Form::Code(name_of), Some(code)) => name_of(code).is_some(),
         (form, Some(cell)) => form.accepts(cell) || form.is_placeholder(cell),
     };
-    let second_last_misfit = (0..columns.len()).rev().filter(|&index| !fits(index, 0)).nth(1)?;
-    let (_, column) = free_text(row).take_while(|&(at, _)| at < second_last_misfit).find(|&(at, _)| {
-        (1..=MOST_COMMAS).any(|shift| (at + 1..columns.len()).all(|index| fits(index, shift)))
-    })?;
+    let mut misfits = (0..columns.len()).rev().filter(|&index| !fits(index, 0));
+    let (last, before_last) = (misfits.next()?, misfits.next());
+    let is_shift = |at: usize, shift: usize| {
+        let is_second_half = last == at + 1 && row.filled(at).and(row.filled(last + shift)).is_some();
+        let is_no_code = last > at && !matches!(columns[last].form, Form::Code(_));
+        (before_last > Some(at) || is_second_half || is_no_code)
+            && (at + 1..columns.len()).all(|index| fits(index, shift))
+    };
+    let (_, column) = free_text(row).find(|&(at, _)| (1..=MOST_COMMAS).any(|shift| is_shift(at, shift)))?;
     Some(column.name())
 }

@@ -27,6 +27,8 @@ pub(super) struct Shape {
     pub width: Width,
     /// The columns that every row has beyond its width.
     pub extra: usize,
+    /// A width that a spreadsheet may have padded every row to, whatever its type.
+    pub repadded: Option<usize>,
     pub date: Option<TradingDate>,
 }
 
@@ -47,7 +49,7 @@ pub(super) fn own_width(layout: &Layout) -> usize {
 impl Shape {
     /// The shape of a file with no rows.
     pub fn empty(kind: FileKind) -> Self {
-        Self { kind, delimiter: b',', width: Width::Ragged, extra: 0, date: None }
+        Self { kind, delimiter: b',', width: Width::Ragged, extra: 0, repadded: None, date: None }
     }
 
     /// `named` is what the file's name says, which settles only what its content cannot.
@@ -67,7 +69,11 @@ impl Shape {
             samples.into_iter().filter(|row| (row.family == FileKind::Risk) == is_risk).collect();
         let kind = if is_risk { FileKind::Risk } else { agency_or_badge(&samples, named) };
         let (width, extra) = measure(&samples, kind);
-        Some(Self { kind, delimiter, width, extra, date })
+        let is_mixed = samples.iter().any(|row| !row.layout.is(samples[0].layout));
+        let narrowest = samples.iter().map(|row| row.width).min();
+        let repadded = narrowest
+            .filter(|_| is_mixed || samples[0].layout.is(risk::Limit::layout()) && samples.len() > 1);
+        Some(Self { kind, delimiter, width, extra, repadded, date })
     }
 }
 

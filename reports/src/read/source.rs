@@ -66,20 +66,17 @@ const OTHER_FORMATS: [(&[u8], &str); 8] = [
 
 impl Encoding {
     fn of(head: &[u8]) -> Self {
-        let count = |is_one: fn(&u8) -> bool| head.iter().filter(|byte| is_one(byte)).count();
         let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-        let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b" ,".contains(byte);
+        let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b" ,.".contains(byte);
+        let plain_as_is = head.iter().copied().filter(is_plain).count();
+        let plain_as_ebcdic = head.iter().map(|&byte| EBCDIC[usize::from(byte)]).filter(is_plain).count();
+        let is_utf8 = std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
         match head {
             [0xff, 0xfe, ..] => Self::Utf16(u16::from_le_bytes),
             [0xfe, 0xff, ..] => Self::Utf16(u16::from_be_bytes),
             _ if zeros(1) > head.len() / 3 && zeros(0) < head.len() / 8 => Self::Utf16(u16::from_le_bytes),
             _ if zeros(0) > head.len() / 3 && zeros(1) < head.len() / 8 => Self::Utf16(u16::from_be_bytes),
-            _ if head.iter().filter(|&&byte| is_plain(&EBCDIC[usize::from(byte)])).count()
-                > head.len() / 2
-                && count(u8::is_ascii_digit) < count(|byte| matches!(byte, 0xf0..=0xf9)) =>
-            {
-                Self::Ebcdic
-            }
+            _ if !is_utf8 && plain_as_ebcdic > plain_as_is => Self::Ebcdic,
             _ => Self::Ascii,
         }
     }

@@ -72,7 +72,7 @@ impl<'a> Enter<'a> for Risks {
             // On the older gateway, a firm's mnemonic is the entity's sub id.
             let is_mnemonic = matches!(journal.gateway, Gateway::UtpDirect { .. });
             let is_named = |field| row.named(field) == Some(journal.firm());
-            if !is_named("mpid") && !(is_mnemonic && is_named("sub_id")) {
+            if !(is_named("mpid") || (is_mnemonic && is_named("sub_id"))) {
                 continue;
             }
             is_ours = true;

@@ -1,0 +1,98 @@
+//! What is particular to UTPDirect and the Merged Order Log.
+
+use floorlink_reports::FileKind::MergedOrderLog as Log;
+use floorlink_reports::order_log::{Admin, AdminType, PossDupe, ReportKind};
+use floorlink_reports::reconcile::{BreakKind, Fate, Journal, Order};
+
+use crate::day::*;
+
+#[test]
+fn other_firms_and_other_branches_are_left_out() {
+    let file = file_of![MergedOrderLog:
+        trade(1, 1).report(),
+        trade(1, 2).report().firm("XYZ"),
+        trade(1, 3).report().client_order_id("ABC 00001"),
+        trade(1, 3).log_order().client_order_id("ABC 00001"),
+    ];
+    let out = assert_agrees(journal(Log, &[trade(1, 1)]), &file, 100).files[0].left_out;
+    assert_eq!((out.others, out.others_fills, out.others_shares), (3, 2, 200));
+}
+
+#[test]
+fn two_lines_of_one_firm_are_told_apart_by_branch() {
+    let second = Journal::utpdirect("second", today(), parse("ABC"), ["CD"]);
+    let file =
+        file_of![MergedOrderLog: trade(1, 1).report(), trade(1, 1).report().client_order_id("CD  00001")];
+    let day = compare(&[journal(Log, &[trade(1, 1)]), second], &[&file]);
+    assert_eq!((day.journals[0].breaks.len(), &*day.journals[1].breaks[0].order), (0, "CD 0001"));
+}
+
+#[test]
+fn the_contras_of_one_fill_add_up_and_a_flagged_repeat_does_not() {
+    let half = || trade(1, 1).report().qty(50.into()).contra_firm("ANON");
+    let file = file_of![MergedOrderLog: half().poss_dupe(PossDupe::Yes), half(), half()];
+    assert_eq!(assert_agrees(journal(Log, &[trade(1, 1)]), &file, 100).files[0].left_out.repeats, 1);
+}
+
+#[test]
+fn the_last_correction_stands_on_both_sides() {
+    let (first, last) = (trade(1, 1), Trade { price: "412.3", ..trade(1, 1) });
+    let file = file_of![MergedOrderLog:
+        last.amended(ReportKind::PriceCorrection, 2),
+        first.report(),
+        trade(1, 2).report(),
+        Trade { price: "412.4", ..first }.amended(ReportKind::PriceCorrection, 1),
+    ];
+    let mut journal = journal(Log, &[first, trade(1, 2)]);
+    assert_eq!(kinds(&compare(std::slice::from_ref(&journal), &[&file]).journals[0]), [[BreakKind::Price]]);
+
+    let mut corrected = last.execution();
+    corrected.id = parse("0000150002");
+    assert!(journal.correct(first.execution().id, corrected));
+    assert_agrees(journal.clone(), &file, 200);
+    assert!(journal.bust(id(1), corrected.id));
+    assert_eq!(kinds(&compare(&[journal], &[&file]).journals[0]), [[BreakKind::BustedOnlyHere]]);
+}
+
+#[test]
+fn a_log_with_only_the_last_version_of_a_fill_finds_ours() {
+    let file = file_of![MergedOrderLog:
+        trade(1, 1).amended(ReportKind::Change, 1),
+        trade(1, 2).amended(ReportKind::Bust, 2),
+        trade(1, 9).amended(ReportKind::Bust, 3),
+    ];
+    let day =
+        assert_agrees(journal(Log, &[trade(1, 1), Trade { is_busted: true, ..trade(1, 2) }]), &file, 100);
+    assert_eq!(day.files[0].left_out.other_days, 1);
+}
+
+#[test]
+fn an_order_from_an_earlier_day_is_told_from_todays_of_the_same_number() {
+    let (mut journal, mut older) =
+        (journal(Log, &[trade(1, 1)]), Trade { qty: 7, ..trade(1, 1) }.execution());
+    older.order = parse("AB 0001/12232026");
+    journal.order(Order::new(older.order));
+    journal.fill(older);
+    let file = file_of![MergedOrderLog:
+        trade(1, 1).report().turnaround("OLD001").qty(7.into()),
+        trade(1, 1).report(),
+        trade(1, 1).log_order(),
+        trade(1, 1).log_order().turnaround("OLD001").date(parse("2026-12-23")),
+    ];
+    assert_agrees(journal, &file, 107);
+}
+
+#[test]
+fn each_unknown_order_is_told_its_fate() {
+    let file = file_of![MergedOrderLog:
+        trade(2, 1).log_order(),
+        Admin::builder().firm("ABC").client_order_id("AB  00003").admin_type(AdminType::Out),
+        trade(3, 1).log_order(),
+        trade(4, 1).report().leaves_qty(0.into()),
+    ];
+    let mut journal = empty_journal(Log);
+    (1..=4).for_each(|order| journal.order(unknown(order)));
+    let day = compare(&[journal], &[&file]);
+    let fates: Vec<_> = day.journals[0].unknown_orders.iter().map(|it| (it.fate, it.filled)).collect();
+    assert_eq!(fates, [(Fate::NotListed, 0), (Fate::Accepted, 0), (Fate::Canceled, 0), (Fate::Filled, 100)]);
+}

@@ -1,0 +1,8 @@
+//! Reconciliation: each kind of break is planted, and found, in both kinds of file.
+
+mod badge;
+mod breaks;
+mod day;
+mod log;
+mod refusals;
+mod risk;
