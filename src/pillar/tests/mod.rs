@@ -1,5 +1,6 @@
 //! Requests in, bytes out; bytes in, reports out. Expected tags are written out from the specifications.
 
+mod agreement;
 mod inbound;
 mod refusals;
 mod settings;
@@ -61,6 +62,8 @@ struct Desk {
     venue: PillarVenue,
     book: Book,
     bodies: Vec<Vec<u8>>,
+    /// The last message. Numbers start at 2, after a logon's.
+    wire: Vec<u8>,
 }
 
 impl Desk {
@@ -68,7 +71,12 @@ impl Desk {
 
     fn new(settings: &Settings) -> Self {
         settings.check().unwrap();
-        Self { venue: PillarVenue::new(settings, v("FBOMS01")), book: Book::default(), bodies: Vec::new() }
+        Self {
+            venue: PillarVenue::new(settings, v("FBOMS01")),
+            book: Book::default(),
+            bodies: Vec::new(),
+            wire: Vec::new(),
+        }
     }
 
     fn with(order: &impl Ask<PillarVenue>) -> Self {
@@ -118,7 +126,7 @@ impl Desk {
         let outgoing = Outgoing {
             kind,
             id,
-            seq: SeqNum::FIRST,
+            seq: SeqNum::new(self.bodies.len() as u64 + 2),
             time: Self::TIME,
             body: &body,
             order: self.standing(&state),
@@ -130,7 +138,8 @@ impl Desk {
         self.book.number(id);
         self.bodies.push(body);
 
-        let message = Message::parse(&wire).unwrap();
+        self.wire = wire;
+        let message = Message::parse(&self.wire).unwrap();
         assert!(Layout::ALL.iter().any(|layout| layout.check(&message).is_ok()), "no layout fits {message}");
         let own = message.fields().filter(|field| ![8, 9, 10, 34, 49, 52, 56].contains(&field.tag().get()));
         own.map(|field| (field.tag().get(), String::from_utf8(field.value().to_vec()).unwrap())).collect()
