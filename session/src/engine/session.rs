@@ -212,8 +212,9 @@ impl<A: App> Session<A> {
         for (id, fate) in self.ledger.requests.verdicts() {
             self.record(Record::Settled { id, fate })?;
         }
-        self.journal.reserve(self.now.wall, 1, self.address().len())?;
-        self.tell(News::Ready, &self.address().to_owned());
+        let address = self.address().to_owned();
+        self.journal.reserve(self.now.wall, 1, address.len())?;
+        self.tell(News::Ready, &address);
         (self.phase, self.line.was_ready, self.line.move_on) = (Phase::Ready, true, false);
         self.dialer.succeed();
         Ok(())
