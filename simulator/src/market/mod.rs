@@ -153,14 +153,11 @@ impl Market {
         modify: bool,
     ) {
         let leaves = self.leaves_after(key, terms.qty);
+        let pending = if modify { EventKind::PendingModify } else { EventKind::PendingReplace };
+        self.note_pending(key, pending, request);
         if leaves == Qty::ZERO {
-            return self.cancel_on_request(key, request);
+            return self.cancel(key, CancelCause::Requested, Some(request));
         }
-        self.note_pending(
-            key,
-            if modify { EventKind::PendingModify } else { EventKind::PendingReplace },
-            request,
-        );
         if !modify {
             self.lift(key);
             self.books[key].number = self.next_order();

@@ -52,9 +52,9 @@ fn a_modify_keeps_its_order_id_and_its_rank() {
 #[test]
 fn a_replace_down_to_what_has_traded_cancels_the_order() {
     for qty in [0, 200] {
-        let mut nyse = Pillar::ready_with(Settings::pillar().pending_reports(false), "");
+        let mut nyse = Pillar::ready();
         nyse.enter(&[""]).fill("A1", 200, price("10")).unwrap();
-        nyse.skip().send(&replace(&format!("38={qty}"))).expect(&["150=4|11=A2|41=A1|151=0"]);
+        nyse.skip().send(&replace(&format!("38={qty}"))).expect(&["150=M", "150=4|11=A2|41=A1|151=0"]);
     }
 }
 
@@ -192,4 +192,10 @@ fn a_fill_that_could_not_happen_is_refused() {
     );
     assert_eq!(nyse.fill("A1", 1, price("9.0000001")), Err(ControlError::Price(price("9.0000001"))));
     nyse.expect(&[]);
+}
+
+#[test]
+fn pending_reports_can_be_left_out() {
+    let mut nyse = Pillar::ready_with(Settings::pillar().pending_reports(false), "");
+    nyse.enter(&[""]).send(&replace("38=600")).send(&cancel("41=A2")).expect(&["150=5", "150=4"]);
 }
