@@ -142,6 +142,10 @@ impl<W: Write + Send> Parquet<W> {
 
 impl<W: Write + Send> Sink for Parquet<W> {
     fn write(&mut self, record: &Record) -> anyhow::Result<()> {
+        // Logs of several days may have been joined.
+        if record.record_type() == "H" {
+            self.date = record.date().unwrap_or(self.date);
+        }
         let date = record.date().unwrap_or(self.date);
         let as_of = if let Some(Value::Date(as_of)) = record.get("as_of_date") { as_of } else { date };
         let (values, extra) = (self.schema.arrange(record)?, extra(record));

@@ -30,7 +30,8 @@ pub(crate) fn cut_into_fields(row: &mut Row) -> Result<(), Problem> {
     row.spans.push(Span::new(0, layout.codes[0].len()));
     row.spans.extend(layout.columns[1..].iter().map(|column| {
         let range = column.range();
-        Span::new(offset(range.start), offset(range.end)).trimmed(text, |c| matches!(c, ' ' | '\0'))
+        Span::new(offset(range.start), offset(range.end))
+            .trimmed(text, |c| matches!(c, ' ' | '\0' | '\u{a0}'))
     }));
     if let Some(first) = first_dot_column(row)
         && !DOT_MARKS.iter().all(|&(at, mark)| text[offset(at)..].starts_with(mark))

@@ -161,13 +161,22 @@ impl<'a> Enter<'a> for Badge<'a> {
     }
 
     fn finish(&mut self, ledgers: &mut [Ledger<'a>], left_out: &mut [LeftOut]) {
-        let mut applied = HashSet::default();
+        let (mut applied, mut unnamed) = (HashSet::default(), HashMap::default());
         for Bust { ledger: at, order, deal, part, mark } in self.busts.drain(..) {
             let (ledger, left_out) = (&mut ledgers[at], &mut left_out[part.time.file()]);
-            match ledger.find(order, &deal) {
-                None => left_out.other_days += 1,
-                Some(entry) if !applied.insert((at, entry, mark)) => left_out.repeats += 1,
+            if !applied.insert((at, order, deal.clone(), mark)) {
+                left_out.repeats += 1;
+                continue;
+            }
+            let entry = if deal.is_empty() {
+                let alike = unnamed.entry(at).or_insert_with(|| ledger.unnamed());
+                alike.get_mut(&(order, part.qty, part.price)).and_then(Vec::pop)
+            } else {
+                ledger.find(order, &deal)
+            };
+            match entry {
                 Some(entry) => ledger.bust(entry, part),
+                None => left_out.other_days += 1,
             }
         }
     }

@@ -58,6 +58,8 @@ struct Own {
 pub(super) struct Log<'a> {
     /// The ledgers that the file in hand is for.
     chosen: Vec<usize>,
+    /// Whether the last header was of another day, as where logs were joined.
+    is_other_day: bool,
     /// Each session's branch codes, by firm and day.
     branches: HashMap<(&'a str, TradingDate, [u8; 4]), usize>,
     /// The journal's ids, each under the latest day that it was used.
@@ -210,7 +212,7 @@ impl Originals {
 
 impl<'a> Enter<'a> for Log<'a> {
     fn begin(&mut self, _: &[Ledger<'a>], chosen: &[usize]) {
-        self.chosen = chosen.to_vec();
+        (self.chosen, self.is_other_day) = (chosen.to_vec(), false);
     }
 
     fn enter(
@@ -221,6 +223,13 @@ impl<'a> Enter<'a> for Log<'a> {
         firms: &mut Firms,
         out: &mut LeftOut,
     ) {
+        let Some(date) = self.chosen.first().map(|&any| ledgers[any].journal.date) else { return };
+        match record {
+            Record::FirmHeader(_) | Record::FloorHeader(_) => self.is_other_day = record.date() != Some(date),
+            Record::FirmTrailer(_) | Record::FloorTrailer(_) => {}
+            _ if self.is_other_day => return out.other_days += 1,
+            _ => {}
+        }
         macro_rules! read {
             ($it:ident) => {
                 read!($it, None)
@@ -243,9 +252,7 @@ impl<'a> Enter<'a> for Log<'a> {
             _ => return,
         };
         let id = id.and_then(BranchSequence::read);
-        let owner = self.chosen.first().zip(firm).zip(id).and_then(|((&any, firm), id)| {
-            self.branches.get(&(firm, ledgers[any].journal.date, id.branch)).copied()
-        });
+        let owner = firm.zip(id).and_then(|(firm, id)| self.branches.get(&(firm, date, id.branch)).copied());
         let (Some(at), Some(id)) = (owner, id) else {
             firms.saw(firm);
             return out.of_others(match record {

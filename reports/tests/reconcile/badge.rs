@@ -140,3 +140,11 @@ fn each_unknown_order_is_told_its_fate() {
     assert_eq!(fates, expected);
     assert_eq!(kinds(&day.journals[0]), [[BreakKind::MissingHere]; 2]);
 }
+
+#[test]
+fn a_bust_with_no_deal_finds_its_fill_by_its_figures() {
+    let away = |event| trade(1, 1).fill().event(event).deal("0");
+    let file = file_of![Badge: away(FillEvent::Bust), away(FillEvent::Away)];
+    let day = compare(&[journal(Badge, &[trade(1, 1)])], &[&file]);
+    assert_eq!(kinds(&day.journals[0]), [[BreakKind::BustedOnlyThere]]);
+}

@@ -1,7 +1,7 @@
 //! What is particular to UTPDirect and the Merged Order Log.
 
 use floorlink_reports::FileKind::MergedOrderLog as Log;
-use floorlink_reports::order_log::{Admin, AdminType, PossDupe, ReportKind};
+use floorlink_reports::order_log::{Admin, AdminType, PossDupe, Product, ReportKind};
 use floorlink_reports::reconcile::{BreakKind, Fate, Journal, Order};
 
 use crate::day::*;
@@ -95,4 +95,12 @@ fn each_unknown_order_is_told_its_fate() {
     let day = compare(&[journal], &[&file]);
     let fates: Vec<_> = day.journals[0].unknown_orders.iter().map(|it| (it.fate, it.filled)).collect();
     assert_eq!(fates, [(Fate::NotListed, 0), (Fate::Accepted, 0), (Fate::Canceled, 0), (Fate::Filled, 100)]);
+}
+
+#[test]
+fn another_days_log_that_was_joined_on_is_left_out() {
+    let tomorrow = Product::EnteringFirm.header(today().next(), "0123");
+    let records = [trade(1, 1).report().build(), tomorrow, trade(1, 2).report().build()];
+    let day = assert_agrees(journal(Log, &[trade(1, 1)]), &write(Log, records.map(Result::unwrap)), 100);
+    assert_eq!(day.files[0].left_out.other_days, 1);
 }

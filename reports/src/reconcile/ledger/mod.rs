@@ -282,6 +282,17 @@ impl<'a> Ledger<'a> {
             if is_of_all { u64::MAX } else { entry.busted_there.saturating_add(part.qty.get().into()) };
     }
 
+    /// NYSE's fills that have no trade id, by their order, shares and price. The earliest comes last.
+    pub fn unnamed(&self) -> HashMap<(OrderAt, Qty, Price), Vec<usize>> {
+        let mut alike: HashMap<_, Vec<_>> = HashMap::default();
+        for (at, entry) in self.entries.iter().enumerate().rev().filter(|(_, entry)| !entry.has_id) {
+            if let Some(Leg { first, .. }) = entry.theirs {
+                alike.entry((entry.order, first.qty, first.price)).or_default().push(at);
+            }
+        }
+        alike
+    }
+
     /// Each trade that only we have so far: its entry, its order and its name.
     pub fn only_ours(&self) -> impl Iterator<Item = (usize, OrderAt, &'a str)> {
         self.entries.iter().enumerate().filter_map(|(at, entry)| match entry.name {
