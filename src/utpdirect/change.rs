@@ -1,6 +1,5 @@
 //! New terms for an order: a replace, or a partial cancel.
 
-use ::utpdirect::NewOrder4;
 use floorlink_orders::RequestKind;
 use floorlink_types::{ClOrdId, Price, Qty};
 
@@ -85,7 +84,6 @@ impl Change {
     fn replace(&self, old: &Order, out: &mut Vec<u8>) -> Result<Order, Refusal> {
         let new = self.applied_to(old);
         new.check()?;
-        let message = body::render(&new)?;
         let stays = |field, value: &dyn std::fmt::Display, rule| {
             Err(Refusal::of(
                 RefusalCode::Unchangeable,
@@ -103,11 +101,10 @@ impl Change {
         if let Some(firm) = new.firm.filter(|_| new.firm != old.firm) {
             return stays("OnBehalfOfCompID", &firm, "is not the order's");
         }
-        // The table of G.4 is the only one that does not say that it must stay.
-        if new.exec_inst != old.exec_inst && message.smallest_type() != NewOrder4::TYPE {
+        if new.exec_inst != old.exec_inst {
             return stays("ExecInst", &new.exec_inst.map_or("", |inst| inst.as_str()), "is not the order's");
         }
-        out.extend_from_slice(message.as_bytes());
+        out.extend_from_slice(body::render(&new)?.as_bytes());
         Ok(new)
     }
 

@@ -55,9 +55,7 @@ impl Order {
             (true, Some(Price::ZERO)) => {
                 Err(Refusal::of(RefusalCode::OutOfRange, "Price", Price::ZERO, "must be above zero"))
             }
-            (false, Some(price)) => {
-                Err(conflict("Price", price, "does not go with a market order; change its OrderType too"))
-            }
+            (false, Some(price)) => Err(conflict("Price", price, "does not go with a market order")),
             _ => Ok(()),
         }
     }

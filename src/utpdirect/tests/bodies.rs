@@ -1,23 +1,8 @@
-//! What a session cannot show: a whole day's ids, and the bodies in the journal.
+//! A whole day's ids, and the bodies in the journal.
 
 use std::collections::HashSet;
 
-use floorlink_types::{Timestamp, TradingDate};
-
 use super::*;
-use crate::venue::{Ask, Basis, Venue};
-
-fn parse<T: std::str::FromStr<Err: std::fmt::Debug>>(text: &str) -> T {
-    text.parse().unwrap()
-}
-
-fn settings() -> Settings {
-    Settings::new(parse("ABC"))
-}
-
-fn today() -> TradingDate {
-    parse("2026-03-09")
-}
 
 #[test]
 fn ids_move_on_through_branch_codes_and_skip_the_reserved_ones() {
@@ -37,7 +22,7 @@ fn ids_move_on_through_branch_codes_and_skip_the_reserved_ones() {
 
 #[test]
 fn the_whole_range_gives_ids_that_differ_and_pass_the_check() {
-    let venue = UtpVenue::new(&settings());
+    let venue = UtpVenue::new(&Settings::new(parse("ABC")));
     assert_eq!(venue.id_capacity(), (26 * 26 + 26 * 26 * 26 - 9) * 9_999);
     let mut seen = HashSet::new();
     for number in (0..venue.id_capacity()).rev().step_by(9_973) {
