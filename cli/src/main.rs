@@ -6,6 +6,8 @@ mod dictionary;
 mod failure;
 mod output;
 mod report;
+#[allow(unused, reason = "no subcommand prints events yet")]
+mod show;
 mod sim;
 
 use std::process::ExitCode;

@@ -1,0 +1,72 @@
+//! Events and orders as a line of output: a JSON object for programs, or words for people.
+
+mod events;
+mod orders;
+
+use floorlink::{Printable, Timestamp};
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+pub use self::events::event;
+pub use self::orders::order;
+use crate::output::{Colour, Style};
+
+/// Who reads the lines.
+#[derive(Clone, Copy, Debug)]
+pub enum Format {
+    Json,
+    Plain(Colour),
+}
+
+impl Format {
+    /// The format of standard output, given a command's `--json`.
+    pub fn of_stdout(json: bool) -> Self {
+        if json { Self::Json } else { Self::Plain(Colour::of_stdout()) }
+    }
+}
+
+/// One thing to tell, in both formats.
+#[derive(Clone, Debug)]
+pub struct Line {
+    name: &'static str,
+    style: Style,
+    time: Option<Timestamp>,
+    words: String,
+    keys: Map<String, Value>,
+}
+
+impl Line {
+    /// `name` is the object's `event`, and `words` follow it on a plain line.
+    pub fn new(name: &'static str, style: Style, words: impl Into<String>) -> Self {
+        Self { name, style, time: None, words: words.into(), keys: Map::new() }.with("event", name)
+    }
+
+    /// Adds a key to the object, unless its value is `None`.
+    pub fn with(mut self, key: &str, value: impl Serialize) -> Self {
+        if let Some(value) = serde_json::to_value(value).ok().filter(|value| !value.is_null()) {
+            self.keys.insert(key.to_owned(), value);
+        }
+        self
+    }
+
+    fn at(self, time: Timestamp) -> Self {
+        Self { time: Some(time), ..self }.with("time", time)
+    }
+
+    /// The line, without its line break. A plain one starts with the time in New York.
+    pub fn render(self, format: Format) -> String {
+        let Format::Plain(colour) = format else { return Value::Object(self.keys).to_string() };
+        format!(
+            "{:12} {:9} {}",
+            colour.paint(Style::Faint, self.time.map(clock).unwrap_or_default()),
+            colour.paint(self.style, self.name),
+            Printable(self.words.as_bytes())
+        )
+    }
+}
+
+fn clock(time: Timestamp) -> String {
+    let span = time.time_of_day().since_midnight();
+    let seconds = span.as_secs();
+    format!("{:02}:{:02}:{:02}.{:03}", seconds / 3600, seconds / 60 % 60, seconds % 60, span.subsec_millis())
+}

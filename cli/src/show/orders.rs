@@ -1,0 +1,64 @@
+use floorlink::{ClOrdId, OrderState};
+
+use super::Line;
+use crate::output::Style;
+
+/// An order as it stands.
+pub fn order(order: &OrderState) -> Line {
+    let underway = match (order.canceling, order.replacing) {
+        (true, _) => "; a cancel is on its way",
+        (_, true) => "; a replace is on its way",
+        _ => "",
+    };
+    let words = format!("{}  {}: {}, {}{underway}", name(order), terms(order), order.status, shares(order));
+    Line::new("order", Style::Strong, words).about(order)
+}
+
+impl Line {
+    /// Adds the order's keys. `qty` and `price` are left for an execution.
+    pub(super) fn about(self, order: &OrderState) -> Self {
+        self.with("order", order.id)
+            .with("status", order.status.to_string())
+            .with("filled", order.filled)
+            .with("leaves", order.leaves)
+            .with("side", order.side)
+            .with("symbol", order.symbol)
+            .with("order_qty", order.qty)
+            .with("order_price", order.price)
+            .with("current_id", order.current_id)
+            .with("exchange_id", order.exchange_id)
+            .with("session", order.origin.and_then(|origin| origin.session))
+            .with("mpid", order.origin.and_then(|origin| origin.mpid))
+            .with("replacing", order.replacing.then_some(true))
+            .with("canceling", order.canceling.then_some(true))
+    }
+}
+
+/// The order's id and, on a drop copy, whose it is.
+pub(super) fn name(order: &OrderState) -> String {
+    let Some(origin) = order.origin else { return quoted(order.id) };
+    format!("{} ({})", quoted(order.id), joined([text(origin.session), text(origin.mpid)]))
+}
+
+/// An id as it must be typed.
+fn quoted(id: ClOrdId) -> String {
+    shlex::try_quote(id.as_str()).map_or_else(|_| id.to_string(), Into::into)
+}
+
+/// Such as `buy 500 IBM at 187.25`.
+pub(super) fn terms(order: &OrderState) -> String {
+    let qty = (order.qty.get() > 0).then_some(order.qty);
+    joined([text(order.side), text(qty), text(order.symbol), order.price.map(|price| format!("at {price}"))])
+}
+
+pub(super) fn shares(order: &OrderState) -> String {
+    format!("{} filled, {} left", order.filled, order.leaves)
+}
+
+pub(super) fn text(value: Option<impl ToString>) -> Option<String> {
+    value.map(|value| value.to_string())
+}
+
+pub(super) fn joined<const N: usize>(words: [Option<String>; N]) -> String {
+    words.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
