@@ -7,6 +7,7 @@ pub mod core;
 mod decision;
 mod error;
 mod event;
+pub mod journal;
 mod order;
 pub mod pillar;
 mod protocol;

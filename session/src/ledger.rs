@@ -136,8 +136,18 @@ impl Ledger {
     /// Folds in an entry that has been read back.
     #[inline]
     pub fn replay(&mut self, entry: &Entry<'_>, app: &mut impl App) -> Result<(), JournalError> {
+        self.replay_noting(entry, app, &mut { Notes::NOWHERE })
+    }
+
+    /// As [`replay`](Self::replay), and the application makes its notes again.
+    #[inline(always)]
+    pub fn replay_noting(
+        &mut self,
+        entry: &Entry<'_>,
+        app: &mut impl App,
+        notes: &mut Notes<'_>,
+    ) -> Result<(), JournalError> {
         let stamp = Stamp { place: entry.place, time: entry.time, monotonic: Duration::ZERO };
-        let notes = &mut { Notes::NOWHERE };
         match entry.record {
             Record::Received { role: role @ (Role::Report | Role::StrayReport), through, message } => {
                 if self.kind == SessionKind::UtpDirect {

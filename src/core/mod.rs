@@ -9,6 +9,7 @@ mod decide;
 mod desk;
 mod ids;
 mod number;
+mod offline;
 pub(crate) mod stored;
 
 use std::fmt;

@@ -3,7 +3,7 @@
 pub(crate) mod cursor;
 mod payload;
 mod position;
-mod read;
+pub(crate) mod read;
 
 use floorlink_types::Timestamp;
 

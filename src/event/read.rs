@@ -11,7 +11,7 @@ use crate::{AlarmKind, Halt};
 
 /// Hands `found` each event of an entry that lies within `chunk`, unless its notes cannot be read.
 #[inline]
-pub(super) fn events(
+pub(crate) fn events(
     entry: &Entry<'_>,
     journal: JournalId,
     chunk: &Bytes,

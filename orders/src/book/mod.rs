@@ -112,6 +112,11 @@ impl Book {
         (0..self.orders.len()).map(OrderKey).filter(|&key| !self.kind(key).is_instruction())
     }
 
+    /// Every id of an order's chain, newest first.
+    pub fn ids(&self, key: OrderKey) -> impl Iterator<Item = ClOrdId> {
+        self.chain(key).map(|(_, link)| link.id)
+    }
+
     /// The kind of request that started an order's chain.
     pub fn kind(&self, key: OrderKey) -> RequestKind {
         self.link(self.order(key).first).kind

@@ -1,6 +1,8 @@
 use std::io;
 
-use super::{Identity, Place, SegmentNo};
+use floorlink_types::TradingDate;
+
+use super::{Identity, Place, SegmentNo, Survey};
 
 /// Why a journal cannot be opened or read.
 #[derive(Debug, thiserror::Error)]
@@ -47,11 +49,36 @@ pub enum JournalError {
         file: String,
     },
     /// A file of another journal stands among this one's.
-    #[error("{file} is part of another journal; move it out")]
+    #[error("{file} and the newest file are parts of different journals; move the stranger out")]
     #[non_exhaustive]
     Mixed {
         /// The file's name.
         file: String,
+    },
+    /// A file that was named by itself is not one of a journal's.
+    #[error("it is neither a journal's folder nor one of its files")]
+    NotAJournal,
+    /// It has nothing of the day that was asked for.
+    #[error("it has nothing of {date}; its days run from {first} to {last}")]
+    #[non_exhaustive]
+    NoSuchDay {
+        /// The day that was asked for.
+        date: TradingDate,
+        /// The oldest day that it has.
+        first: TradingDate,
+        /// The newest.
+        last: TradingDate,
+    },
+    /// A record is sound, but this release makes other events of it than those that were stored.
+    #[error(
+        "the record at byte {offset} of {file} is intact, but no longer gives the events that are stored with it"
+    )]
+    #[non_exhaustive]
+    Diverged {
+        /// The file's name.
+        file: String,
+        /// Where the entry starts.
+        offset: u64,
     },
     /// The system refused.
     #[error(transparent)]
@@ -67,6 +94,16 @@ impl JournalError {
     #[doc(hidden)]
     pub fn missing(segment: SegmentNo) -> Self {
         Self::Missing { file: segment.to_string() }
+    }
+
+    #[doc(hidden)]
+    pub fn diverged(place: Place) -> Self {
+        Self::Diverged { file: place.segment().to_string(), offset: place.offset() as u64 }
+    }
+
+    #[doc(hidden)]
+    pub fn no_such_day(date: TradingDate, survey: &Survey) -> Self {
+        Self::NoSuchDay { date, first: survey.spans[0].date, last: survey.date() }
     }
 
     pub(super) fn other_session(found: Identity, wanted: Identity) -> Self {

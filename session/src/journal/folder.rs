@@ -5,25 +5,29 @@ use std::io;
 use std::os::unix::fs::{DirBuilderExt, FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use super::mapped::Mapped;
 use super::{JournalError, Place, Segment, SegmentNo, Storage};
 
 /// A segment has this extension until its header and its space are on the disk.
 const UNBORN: &str = "new";
+const LOCK: &str = "lock";
+/// How many times, a millisecond apart, a writer tries a lock that only onlookers hold.
+const TRIES: u32 = 2000;
 
 /// A journal's folder. Nothing is made or changed until it is locked.
 #[derive(Debug)]
 pub struct Folder {
     path: PathBuf,
-    lock: Mutex<Option<File>>,
+    locks: Mutex<Vec<File>>,
     last_read: Mutex<Option<(SegmentNo, Arc<File>)>>,
 }
 
 impl Folder {
     /// The folder at `path`.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), lock: Mutex::default(), last_read: Mutex::default() }
+        Self { path: path.into(), locks: Mutex::default(), last_read: Mutex::default() }
     }
 
     fn file(&self, number: SegmentNo) -> PathBuf {
@@ -54,6 +58,42 @@ fn sync_folder(path: &Path) -> io::Result<()> {
     File::open(path)?.sync_all()
 }
 
+/// Fills `buffer` from `offset` on, or as far as the file goes.
+pub(super) fn read_fully(file: &File, offset: usize, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match file.read_at(&mut buffer[filled..], (offset + filled) as u64) {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(filled)
+}
+
+/// An onlooker holds a lock shared, and only for an instant.
+fn has_writer(file: &File) -> io::Result<bool> {
+    match file.try_lock_shared() {
+        Ok(()) => file.unlock().map(|()| false),
+        Err(TryLockError::WouldBlock) => Ok(true),
+        Err(TryLockError::Error(error)) => Err(error),
+    }
+}
+
+/// Waits for onlookers, and never for another writer.
+fn lock_alone(file: File) -> Result<File, JournalError> {
+    for _ in 0..TRIES {
+        match file.try_lock() {
+            Ok(()) => return Ok(file),
+            Err(TryLockError::Error(error)) => return Err(error.into()),
+            Err(TryLockError::WouldBlock) if has_writer(&file)? => break,
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(1)),
+        }
+    }
+    Err(JournalError::Locked)
+}
+
 /// Allocates the blocks of a new file, by writing them if the file system has no quicker way.
 fn allocate(file: &File, size: usize) -> io::Result<()> {
     match rustix::fs::fallocate(file, rustix::fs::FallocateFlags::empty(), 0, size as u64) {
@@ -72,20 +112,31 @@ impl Storage for Folder {
             DirBuilder::new().recursive(true).mode(0o700).create(&self.path)?;
             sync_folder(&self.path.join(".."))?;
         }
-        let file = private().open(self.path.join("lock"))?;
-        file.try_lock().map_err(|error| match error {
-            TryLockError::WouldBlock => JournalError::Locked,
-            TryLockError::Error(error) => error.into(),
-        })?;
-        *guard(&self.lock) = Some(file);
+        let mut locks = vec![lock_alone(private().open(self.path.join(LOCK))?)?];
+        // Someone may take the lock file for a stale one and delete it, so the folder is locked too,
+        // where the file system can do that.
+        match lock_alone(File::open(&self.path)?) {
+            Ok(folder) => locks.push(folder),
+            Err(JournalError::Locked) => return Err(JournalError::Locked),
+            Err(_) => {}
+        }
+        *guard(&self.locks) = locks;
         Ok(())
     }
 
     fn unlock(&self) {
-        // A child between fork and exec shares the file, so closing it would not be enough.
-        if let Some(file) = guard(&self.lock).take() {
+        // A child between fork and exec shares the files, so closing them would not be enough.
+        for file in guard(&self.locks).drain(..).rev() {
             let _ = file.unlock();
         }
+    }
+
+    fn is_locked(&self) -> io::Result<bool> {
+        let by_file = match File::open(self.path.join(LOCK)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => false,
+            file => has_writer(&file?)?,
+        };
+        Ok(by_file || has_writer(&File::open(&self.path)?).unwrap_or(false))
     }
 
     fn segments(&self) -> io::Result<Vec<SegmentNo>> {
@@ -99,17 +150,7 @@ impl Storage for Folder {
     }
 
     fn read(&self, place: Place, buffer: &mut [u8]) -> io::Result<usize> {
-        let file = self.to_read(place.segment())?;
-        let mut filled = 0;
-        while filled < buffer.len() {
-            match file.read_at(&mut buffer[filled..], (place.offset() + filled) as u64) {
-                Ok(0) => break,
-                Ok(count) => filled += count,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(filled)
+        read_fully(&*self.to_read(place.segment())?, place.offset(), buffer)
     }
 
     fn create(&self, number: SegmentNo, header: &[u8], size: usize) -> io::Result<Box<dyn Segment>> {

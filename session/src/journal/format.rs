@@ -10,12 +10,16 @@ use crate::stored_enum;
 /// The version of the format that is written, and the newest that is read.
 pub const VERSION: u32 = 1;
 
-const MAGIC: &[u8; 8] = b"FLOORLNK";
+/// What each segment starts with.
+pub const MAGIC: &[u8; 8] = b"FLOORLNK";
 /// The bytes of a segment before its first entry.
 pub(super) const HEADER: usize = 128;
 /// Where the mark stands: the last eight bytes of the header, and the only ones that are rewritten.
 pub(super) const MARK_AT: usize = HEADER - 8;
 const CHECKED: usize = MARK_AT - 4;
+
+/// Where a segment's first entry ends: a frame, a time, and a `Begin` of 17 bytes.
+pub(super) const AFTER_BEGIN: usize = HEADER + FRAME + 8 + 17;
 
 /// An entry's length and checksum.
 const FRAME: usize = 8;
@@ -113,7 +117,16 @@ impl Header {
             return Err(damaged());
         }
         let offset = u32::take(&mut &bytes[MARK_AT..]).ok_or_else(damaged)? as usize;
-        Ok((header, (bytes[MARK_AT..HEADER] == mark(Place::new(number, offset))).then_some(offset)))
+        match &bytes[MARK_AT..HEADER] {
+            [0, 0, 0, 0, 0, 0, 0, 0] => Ok((header, None)),
+            stored if stored == mark(Place::new(number, offset)) => Ok((header, Some(offset))),
+            _ => Err(JournalError::damaged(Place::new(number, MARK_AT))),
+        }
+    }
+
+    /// The number that the segment which starts with `bytes` gives itself.
+    pub(super) fn number(bytes: &[u8]) -> Option<SegmentNo> {
+        take(&mut bytes.strip_prefix(MAGIC)?.get(size_of_val(&VERSION)..)?)
     }
 }
 

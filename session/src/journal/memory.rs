@@ -101,6 +101,10 @@ impl Storage for Memory {
         self.disk().locked = false;
     }
 
+    fn is_locked(&self) -> io::Result<bool> {
+        Ok(self.disk().locked)
+    }
+
     fn segments(&self) -> io::Result<Vec<SegmentNo>> {
         Ok(self.disk().files.keys().copied().collect())
     }

@@ -56,6 +56,9 @@ impl Reader {
     pub fn refresh(&mut self) -> Result<(), JournalError> {
         let segment = self.place.segment();
         let survey = Survey::take(&*self.storage, segment)?.ok_or(JournalError::missing(segment))?;
+        if survey.before > self.place {
+            return Err(JournalError::missing(survey.before.segment()));
+        }
         *self = Self::new(self.storage.clone(), survey, self.place);
         Ok(())
     }

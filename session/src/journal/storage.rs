@@ -18,6 +18,9 @@ pub trait Storage: Debug + Send + Sync {
     /// Lets another writer in.
     fn unlock(&self);
 
+    /// Whether there is a writer. Asking never keeps one out.
+    fn is_locked(&self) -> io::Result<bool>;
+
     /// The segments that exist, in any order.
     fn segments(&self) -> io::Result<Vec<SegmentNo>>;
 

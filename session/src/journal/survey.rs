@@ -7,7 +7,7 @@ use std::io;
 
 use floorlink_types::TradingDate;
 
-use super::format::{HEADER, Header};
+use super::format::{AFTER_BEGIN, HEADER, Header};
 use super::{Entry, Identity, JournalError, JournalId, Place, Record, SegmentNo, Storage};
 
 /// One segment of the chain.
@@ -17,6 +17,8 @@ pub struct Span {
     pub segment: SegmentNo,
     /// The trading day that it is part of.
     pub date: TradingDate,
+    /// Where a restart on that day started to read.
+    pub replay_from: SegmentNo,
     /// Where its entries end, unless it is the newest.
     pub end: Option<Place>,
 }
@@ -36,6 +38,8 @@ pub struct Survey {
     pub firm: Place,
     /// Where the segment before the oldest span ended. It is [`Place::START`] if there was none.
     pub before: Place,
+    /// Whether there are entries older than a segment that has been taken away.
+    pub has_hole: bool,
 }
 
 /// The start of one segment.
@@ -47,7 +51,12 @@ struct Start {
 }
 
 impl Start {
+    /// A read can catch a live writer in the middle of its mark or its first entry, but hardly twice.
     fn read(storage: &dyn Storage, number: SegmentNo) -> Result<Option<Self>, JournalError> {
+        Self::read_once(storage, number).or_else(|_| Self::read_once(storage, number))
+    }
+
+    fn read_once(storage: &dyn Storage, number: SegmentNo) -> Result<Option<Self>, JournalError> {
         let mut bytes = [0; 2 * HEADER];
         let bytes = match storage.read(Place::new(number, 0), &mut bytes) {
             // A client that is closing takes back the segment that it had made ready.
@@ -62,7 +71,10 @@ impl Start {
             {
                 Some((previous, date, replay_from))
             }
-            _ if mark.is_some() => return Err(JournalError::damaged(place)),
+            // All of this is one sector, which a loss of power cannot have kept in part.
+            _ if mark.is_some() || bytes.iter().skip(AFTER_BEGIN).any(|&byte| byte != 0) => {
+                return Err(JournalError::damaged(place));
+            }
             _ => None,
         };
         Ok(Some(Self { header, mark, begin }))
@@ -79,7 +91,8 @@ impl Survey {
         numbers.sort_unstable();
         let mut found: Option<Self> = None;
         for &number in numbers.iter().rev() {
-            if found.as_ref().is_some_and(|survey| survey.before.segment() != number) {
+            if let Some(survey) = found.as_mut().filter(|survey| survey.before.segment() != number) {
+                survey.pass_over(storage, number)?;
                 continue;
             }
             let Some(start) = Start::read(storage, number)? else { continue };
@@ -91,20 +104,40 @@ impl Survey {
         }))
     }
 
+    /// Looks at a segment that the chain does not lead through. Nothing rests on it, so it may be damaged.
+    fn pass_over(&mut self, storage: &dyn Storage, segment: SegmentNo) -> Result<(), JournalError> {
+        let Ok(Some(Start { header, begin: Some(_), .. })) = Start::read(storage, segment) else {
+            return Ok(());
+        };
+        self.has_hole |= segment < self.before.segment();
+        self.admit(header)
+    }
+
+    fn admit(&self, header: Header) -> Result<(), JournalError> {
+        let is_ours = (self.identity, self.id) == (header.identity, header.journal);
+        if is_ours { Ok(()) } else { Err(JournalError::Mixed { file: header.number.to_string() }) }
+    }
+
     /// Adds an older segment to a chain, or starts one.
     fn extend(chain: Option<Self>, segment: SegmentNo, start: Start) -> Result<Option<Self>, JournalError> {
-        let Start { header: Header { identity, journal: id, .. }, mark, begin } = start;
+        let Start { header: header @ Header { identity, journal: id, .. }, mark, begin } = start;
         let Some((previous, date, replay_from)) = begin else {
             let was_synced = chain.is_some_and(|chain| chain.firm != Place::START);
             return if was_synced { Err(JournalError::damaged(Place::first_of(segment))) } else { Ok(None) };
         };
         let end = chain.as_ref().map(|chain| chain.before);
         let (firm, before) = (Place::START, previous);
-        let mut chain = chain.unwrap_or(Self { identity, id, spans: Vec::new(), replay_from, firm, before });
-        if (chain.identity, chain.id) != (identity, id) {
-            return Err(JournalError::Mixed { file: segment.to_string() });
-        }
-        chain.spans.push(Span { segment, date, end });
+        let mut chain = chain.unwrap_or(Self {
+            identity,
+            id,
+            spans: Vec::new(),
+            replay_from,
+            firm,
+            before,
+            has_hole: false,
+        });
+        chain.admit(header)?;
+        chain.spans.push(Span { segment, date, replay_from, end });
         chain.before = previous;
         chain.firm = chain.firm.max(mark.map_or(Place::START, |offset| Place::new(segment, offset)));
         Ok(Some(chain))

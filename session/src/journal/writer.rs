@@ -21,9 +21,14 @@ const LAST_WORDS: usize = 2 * 1024;
 #[derive(Debug)]
 pub struct Notes<'a>(Option<&'a mut Vec<u8>>);
 
-impl Notes<'_> {
+impl<'a> Notes<'a> {
     /// The notes of a replay.
     pub const NOWHERE: Self = Self(None);
+
+    /// Notes that are appended to `out`, to be compared with those that were stored.
+    pub fn kept_in(out: &'a mut Vec<u8>) -> Self {
+        Self(Some(out))
+    }
 
     /// Adds a note.
     #[inline(always)]

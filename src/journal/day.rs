@@ -1,0 +1,146 @@
+//! What a journal's records come to: the same fold that a client runs.
+
+use std::fmt;
+
+use floorlink_session::Ledger;
+use floorlink_session::journal::{self as stored, Entry, Notes, Record};
+
+use crate::core::Desk;
+use crate::{ClOrdId, Decision, Halt, JournalError, OrderState, SeqNum, SessionKind, Timestamp, TradingDate};
+
+/// A session and its orders on one trading day, as far as the journal has been read.
+pub struct Day {
+    ledger: Ledger,
+    desk: Desk,
+    last_written: Timestamp,
+    decisions: Vec<(Timestamp, Decision)>,
+}
+
+/// What counts towards Pillar's lock-out of one address.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// The address, as the config has it.
+    pub address: String,
+    /// The day's attempts to log on.
+    pub logons: u32,
+    /// The day's messages that the gateway's session layer rejected.
+    pub rejects: u32,
+}
+
+impl Day {
+    pub(super) fn new(kind: SessionKind) -> Self {
+        let (ledger, desk) = (Ledger::new(kind), Desk::new(kind));
+        Self { ledger, desk, last_written: Timestamp::default(), decisions: Vec::new() }
+    }
+
+    #[inline]
+    pub(super) fn fold(&mut self, entry: &Entry<'_>) -> Result<(), JournalError> {
+        self.fold_noting(entry, &mut { Notes::NOWHERE })
+    }
+
+    pub(super) fn fold_noting(
+        &mut self,
+        entry: &Entry<'_>,
+        notes: &mut Notes<'_>,
+    ) -> Result<(), JournalError> {
+        match entry.record {
+            Record::Begin { date, .. } if date != self.date() => self.decisions.clear(),
+            Record::Decided { decision } => self.decisions.push((entry.time, public(decision))),
+            _ => {}
+        }
+        self.last_written = entry.time;
+        self.ledger.replay_noting(entry, &mut self.desk, notes)
+    }
+
+    /// The trading day.
+    pub fn date(&self) -> TradingDate {
+        self.desk.date
+    }
+
+    /// When its last record was written.
+    pub fn last_written(&self) -> Timestamp {
+        self.last_written
+    }
+
+    /// The number of our next message.
+    pub fn next_out(&self) -> SeqNum {
+        self.ledger.next_out()
+    }
+
+    /// The number that the next logon asks for: the one after the gateway's last report.
+    pub fn next_in(&self) -> SeqNum {
+        self.ledger.next_in()
+    }
+
+    /// The halt that waits for a person, if there is one.
+    pub fn halt(&self) -> Option<&Halt> {
+        self.ledger.halt()
+    }
+
+    /// Whether the session was last known to be ready. A client that dies leaves this as it was, so
+    /// ask [`Journal::is_in_use`](super::Journal::is_in_use) too.
+    pub fn is_ready(&self) -> bool {
+        self.ledger.is_in_sync()
+    }
+
+    /// Whether the last client shut down in good order. If not, it is running, or died, or ran into the next day.
+    pub fn is_closed(&self) -> bool {
+        !self.ledger.is_running()
+    }
+
+    /// The last time at which the session had all that the gateway had sent.
+    pub fn heard_until(&self) -> Option<Timestamp> {
+        self.ledger.heard_until()
+    }
+
+    /// The logons and session rejects of each address that has been reached.
+    pub fn counts(&self) -> impl Iterator<Item = Counts> {
+        self.ledger.tallies().iter().map(|tally| Counts {
+            address: tally.address.clone(),
+            logons: tally.logons,
+            rejects: tally.rejects,
+        })
+    }
+
+    /// What people decided about the session, and when. One about an order is a `Resolved` event.
+    ///
+    /// Starting over shows as setting both numbers to 1.
+    pub fn decisions(&self) -> impl Iterator<Item = (Timestamp, Decision)> {
+        self.decisions.iter().copied()
+    }
+
+    /// The day's orders, and those carried into it, oldest first.
+    pub fn orders(&self) -> impl Iterator<Item = OrderState> {
+        let book = self.desk.book();
+        book.orders().map(|key| book.state(key))
+    }
+
+    /// The order that has `id` anywhere in its chain. A drop copy's orders are found only by [`orders`](Self::orders).
+    pub fn order(&self, id: ClOrdId) -> Option<OrderState> {
+        let book = self.desk.book();
+        book.find(None, id).filter(|&key| !book.kind(key).is_instruction()).map(|key| book.state(key))
+    }
+
+    /// An order's chain, oldest first: its own id, then those of its replaces, cancels and later steps.
+    pub fn ids(&self, order: &OrderState) -> Vec<ClOrdId> {
+        let book = self.desk.book();
+        let mut ids: Vec<ClOrdId> =
+            book.find(order.origin, order.id).into_iter().flat_map(|key| book.ids(key)).collect();
+        ids.reverse();
+        ids
+    }
+}
+
+fn public(decision: stored::Decision) -> Decision {
+    match decision {
+        stored::Decision::Retry => Decision::Retry,
+        stored::Decision::SetNumbers { next_out, next_in } => Decision::SetNumbers { next_out, next_in },
+    }
+}
+
+impl fmt::Debug for Day {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Day").field("date", &self.date()).finish_non_exhaustive()
+    }
+}

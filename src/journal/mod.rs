@@ -1,0 +1,176 @@
+//! A session's journal, without a client.
+//!
+//! Reading takes no lock and changes nothing, so it is safe while a client runs. `docs/journal.md`
+//! gives the format.
+//!
+//! ```no_run
+//! use floorlink::journal::Journal;
+//!
+//! let journal = Journal::open("journal")?;
+//! let day = journal.day(None)?;
+//! for order in day.orders().filter(|order| !order.status.is_finished()) {
+//!     println!("{} is {} with {} left", order.id, order.status, order.leaves);
+//! }
+//! for fill in journal.fills(day.date())? {
+//!     println!("{:?}", fill?);
+//! }
+//! # Ok::<(), floorlink::Error>(())
+//! ```
+
+mod day;
+mod follow;
+mod read;
+mod verify;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use floorlink_session::journal::{self as stored, Folder, Identity, Loose, SegmentNo, Storage, Survey};
+
+pub use self::day::{Counts, Day};
+pub use self::follow::Follower;
+use self::read::Entries;
+pub use self::read::{Direction, Events, Message, Messages};
+pub use self::verify::Verified;
+use crate::core::Core;
+use crate::{CompId, Decision, Error, JournalError, Now, SessionKind, TradingDate};
+
+/// A session's journal. Each call sees it as it is at that moment.
+#[derive(Debug, Clone)]
+pub struct Journal {
+    storage: Arc<dyn Storage>,
+    identity: Identity,
+}
+
+/// One trading day that a journal has, and its files.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KeptDay {
+    /// The day.
+    pub date: TradingDate,
+    /// The names of its files, oldest first.
+    pub files: Vec<String>,
+    /// Whether a restart reads it. If not, it may be moved away, once every older day has been.
+    pub is_needed: bool,
+}
+
+impl Journal {
+    /// The bytes that each of a journal's files starts with.
+    pub const MAGIC: &[u8] = stored::MAGIC;
+
+    /// Opens a journal's folder, or one of its files under any name.
+    ///
+    /// One file has its messages and events, but orders need all that came before them.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        if !path.is_file() {
+            return Self::in_storage(Arc::new(Folder::new(path)));
+        }
+        let file = Loose::open(path)
+            .map_err(|problem| Error::Journal { folder: path.display().to_string(), problem })?;
+        Self::in_storage(Arc::new(file))
+    }
+
+    /// Opens a journal that is kept elsewhere than in a folder.
+    #[doc(hidden)]
+    pub fn in_storage(storage: Arc<dyn Storage>) -> Result<Self, Error> {
+        Ok(Self { identity: survey(&*storage)?.identity, storage })
+    }
+
+    /// The kind of session that it belongs to.
+    pub fn kind(&self) -> SessionKind {
+        self.identity.kind
+    }
+
+    /// That session's SenderCompID.
+    pub fn sender_comp_id(&self) -> CompId {
+        self.identity.sender
+    }
+
+    /// The TargetCompID on Pillar, and the firm's mnemonic on UTPDirect.
+    pub fn party(&self) -> CompId {
+        self.identity.party
+    }
+
+    /// The version of its format. There has been only one, and a newer one is refused.
+    pub fn version(&self) -> u32 {
+        stored::VERSION
+    }
+
+    /// Whether a client has it open. Asking never keeps a client from starting.
+    pub fn is_in_use(&self) -> Result<bool, Error> {
+        self.storage.is_locked().map_err(|error| blame(&*self.storage, error.into()))
+    }
+
+    /// The trading days that it has, oldest first. There is at least one.
+    pub fn days(&self) -> Result<Vec<KeptDay>, Error> {
+        let survey = survey(&*self.storage)?;
+        let days = survey.spans.chunk_by(|one, next| one.date == next.date).map(|spans| KeptDay {
+            date: spans[0].date,
+            files: spans.iter().map(|span| span.segment.to_string()).collect(),
+            is_needed: spans.iter().any(|span| span.segment >= survey.replay_from),
+        });
+        Ok(days.collect())
+    }
+
+    /// The session and its orders as a day left them. `None` is the newest day, so far.
+    ///
+    /// This reads all of the day, and holds its orders in memory as a client does.
+    pub fn day(&self, date: impl Into<Option<TradingDate>>) -> Result<Day, Error> {
+        let mut entries = Entries::leading_to(&self.storage, date.into())?;
+        let mut day = Day::new(self.kind());
+        while entries.next(|entry| day.fold(entry))?.is_some() {}
+        Ok(day)
+    }
+
+    /// The events of one day, or with `None` of every day, in flat memory.
+    pub fn events(&self, date: impl Into<Option<TradingDate>>) -> Result<Events, Error> {
+        Ok(Events::all(Entries::of(&self.storage, date.into())?))
+    }
+
+    /// Those [`events`](Self::events) that change what has traded: `Filled`, `Busted` and `Corrected`.
+    pub fn fills(&self, date: impl Into<Option<TradingDate>>) -> Result<Events, Error> {
+        Ok(Events::fills(Entries::of(&self.storage, date.into())?))
+    }
+
+    /// The messages of one day, or with `None` of every day, in both directions and in flat memory.
+    pub fn messages(&self, date: impl Into<Option<TradingDate>>) -> Result<Messages, Error> {
+        Ok(Messages::new(Entries::of(&self.storage, date.into())?))
+    }
+
+    /// The events of the newest day and all that follow, with the orders kept up to date.
+    pub fn follow(&self) -> Result<Follower, Error> {
+        Follower::new(Entries::leading_to(&self.storage, None)?, self.kind())
+    }
+
+    /// Checks every checksum, that no file is missing between two others, and that the records
+    /// still give the events that are stored with them.
+    pub fn verify(&self) -> Result<Verified, Error> {
+        verify::verify(&self.storage, self.kind())
+    }
+
+    /// Records a person's decision, for the next client to go by. It needs no config and no password.
+    ///
+    /// It fails with [`JournalError::Locked`] while a client has the journal open; then use
+    /// [`Client::decide`](crate::Client::decide). It returns once the decision would outlive a loss of power.
+    pub fn decide(&self, decision: Decision) -> Result<(), Error> {
+        let now = Now { wall: SystemTime::now().into(), monotonic: Duration::ZERO };
+        self.decide_at(decision, now)
+    }
+
+    /// As [`decide`](Self::decide), on another clock.
+    #[doc(hidden)]
+    pub fn decide_at(&self, decision: Decision, now: Now) -> Result<(), Error> {
+        Core::decide_offline(self.storage.clone(), self.identity, decision, now)
+    }
+}
+
+fn survey(storage: &dyn Storage) -> Result<Survey, Error> {
+    let survey = Survey::take(storage, SegmentNo::FIRST).and_then(|survey| survey.ok_or(JournalError::Empty));
+    survey.map_err(|problem| blame(storage, problem))
+}
+
+fn blame(storage: &dyn Storage, problem: JournalError) -> Error {
+    Error::Journal { folder: storage.name(), problem }
+}
