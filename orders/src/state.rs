@@ -64,6 +64,8 @@ pub struct CrossState {
     pub eligible_at: Option<Timestamp>,
     /// Whether a trade request is on its way.
     pub trading: bool,
+    /// The id of the latest trade request.
+    pub trade_request: Option<ClOrdId>,
     /// The trade's deal id, once it has traded.
     pub deal: Option<DealId>,
     /// The shares in allocations of which neither side has failed.

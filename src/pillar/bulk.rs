@@ -8,7 +8,7 @@ use super::rules::refuse;
 use super::wire::append;
 use super::{BulkScope, PillarVenue};
 use crate::venue::{Ask, Basis, Draft};
-use crate::{Refusal, RefusalCode};
+use crate::{Client, Pillar, Refusal, RefusalCode};
 
 /// A request to cancel many orders at once, or to block or unblock an MPID's new orders.
 ///
@@ -67,6 +67,27 @@ impl BulkCancel {
     /// An id of your own, in place of a generated one.
     pub fn id(self, id: ClOrdId) -> Self {
         Self { id: Some(id), ..self }
+    }
+}
+
+impl Client<Pillar> {
+    /// Sends a bulk cancel, and gives its id, which a [`Rejected`](crate::Event::Rejected) event would carry.
+    ///
+    /// It is taken also while the line is down. An error means that it was not sent, and never will be.
+    /// If it is dropped, it was either never admitted, or stands.
+    pub async fn bulk_cancel(&self, bulk: BulkCancel) -> Result<ClOrdId, Refusal> {
+        self.ask(&bulk).await.map(|ticket| ticket.id())
+    }
+
+    /// Sends [`BulkCancel::block`] for an MPID, as [`bulk_cancel`](Self::bulk_cancel) does.
+    pub async fn block(&self, mpid: Mpid) -> Result<ClOrdId, Refusal> {
+        self.bulk_cancel(BulkCancel::block().mpid(mpid)).await
+    }
+
+    /// Sends [`BulkCancel::unblock`] for an MPID. Like an order, it is refused while the session is not
+    /// ready, and is never sent again if it is lost.
+    pub async fn unblock(&self, mpid: Mpid) -> Result<ClOrdId, Refusal> {
+        self.bulk_cancel(BulkCancel::unblock().mpid(mpid)).await
     }
 }
 

@@ -253,6 +253,9 @@ impl Allocation {
                 "is needed: one side at least must be the broker's own",
             ));
         }
+        if let Some(id) = self.buyer.id.filter(|&id| Some(id) == self.seller.id) {
+            return Err(refuse(RefusalCode::DuplicateId, tag::CL_ORD_ID, id, "is given to both sides"));
+        }
         check_qty(tag::LAST_QTY, Some(self.qty), 1, MOST_IN_AUCTION)?;
         let left = cross.standing.state.filled.saturating_sub(cross.progress.allocated);
         if self.qty > left {

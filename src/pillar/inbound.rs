@@ -28,13 +28,16 @@ pub(crate) fn read(message: &Message<'_>, drop_copy: bool) -> Result<Report, Unr
     let id = get(message, tag::CL_ORD_ID).or(original).ok_or("it names no order in ClOrdID(11)")?;
     // A reject of an order that the exchange never had still fills in the field.
     let is_real = |id: &OrderId| !matches!(id.as_bytes(), b"0" | b"NONE");
+    // Only a cross that has traded is allocated, whatever LeavesQty says of the allocation.
+    let allocates =
+        matches!(kind, ReportKind::Pending) && exec_type(message) == Some(ExecType::AllocationPending);
     Ok(Report {
         kind,
         id,
         original: original.filter(|&original| original != id),
         origin: drop_copy.then(|| origin(message)),
         exchange_id: get(message, tag::ORDER_ID).filter(is_real),
-        leaves: get(message, tag::LEAVES_QTY),
+        leaves: if allocates { Some(Qty::ZERO) } else { get(message, tag::LEAVES_QTY) },
         implies_replace: false,
     })
 }

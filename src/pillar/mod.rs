@@ -23,6 +23,7 @@ mod profile;
 mod report;
 mod rules;
 mod settings;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -36,5 +37,8 @@ pub(crate) use inbound::{read, terms};
 pub use order::Order;
 pub use report::Report;
 pub use settings::Settings;
+pub use steps::{
+    AllocationStatus, AllocationTicket, CrossStep, EligibleCross, EnteredCross, TradedCross, TradingCross,
+};
 pub use values::*;
 pub(crate) use venue::PillarVenue;

@@ -161,7 +161,10 @@ impl Book {
         for (_, link) in self.chain(key) {
             let failed = matches!(link.progress, Progress::Rejected | Progress::NotDelivered);
             match link.kind {
-                RequestKind::CrossTrade => cross.trading |= link.progress.is_under_way(),
+                RequestKind::CrossTrade => {
+                    cross.trading |= link.progress.is_under_way();
+                    cross.trade_request.get_or_insert(link.id);
+                }
                 RequestKind::Allocation if failed => {}
                 RequestKind::Allocation if link.side == Some(Side::Buy) => {
                     bought = bought.saturating_add(link.qty)

@@ -152,6 +152,11 @@ impl Book {
                 // These say nothing of where the order stands, and it is not ours to call it live.
                 (self.order_mut(key).status, self.order_mut(key).leaves) = (Status::Unknown, Qty::ZERO);
             }
+            let awaits_allocation = report.kind == ReportKind::Pending && report.leaves == Some(Qty::ZERO);
+            if awaits_allocation || matches!(report.kind, ReportKind::Allocation(_)) {
+                // An allocation comes under its own MPID, where its cross is not found. That has traded.
+                self.advance(key, Cause::FilledUp);
+            }
             if self.link(first).id == report.id {
                 return first;
             }

@@ -113,3 +113,15 @@ fn the_view_reaches_every_field() {
     assert!(report.fields().any(|field| field == (12345, b"x")));
     assert!(Report::parse(&framed("35=0")).is_err() && Report::parse(&bytes[..40]).is_err());
 }
+
+#[test]
+fn on_a_drop_copy_one_id_and_one_exec_id_under_two_sessions_and_two_mpids_are_four_fills() {
+    let (mut book, mut fills) = (Book::default(), 0);
+    for origin in ["50=S1|128=ABCD", "50=S1|128=WXYZ", "50=S2|128=ABCD", "50=S2|128=WXYZ"].repeat(2) {
+        let bytes = changed(origin);
+        let message = Message::parse(&bytes).unwrap();
+        book.report(&read(&message, true).unwrap(), Desk::TIME, || terms(&message), |_, _| fills += 1);
+    }
+    assert_eq!(fills, 4);
+    assert_eq!(book.orders().map(|key| book.state(key).filled.get()).collect::<Vec<_>>(), [100; 4]);
+}

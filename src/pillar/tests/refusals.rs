@@ -214,6 +214,7 @@ fn a_cross_and_its_allocations_have_their_limits() {
     let (own, contra) = (Party::own(v("P1")), Party::contra(v("P2")));
     let allocations = [
         (Allocation::new(1, contra, contra), Missing, "AllocationFirmMPID(20022)"),
+        (Allocation::new(1, own.id(v("A")), own.id(v("A"))), DuplicateId, "ClOrdID(11)"),
         (Allocation::new(0, own, own), OutOfRange, "LastQty(32)"),
         (Allocation::new(1_001, own, own), OutOfRange, "LastQty(32)"),
         (Allocation::new(1, own, own.account(v("@"))), BadText, "Account(1)"),
