@@ -12,6 +12,7 @@ mod order;
 pub mod pillar;
 mod protocol;
 mod refusal;
+pub mod risk;
 pub mod utpdirect;
 mod venue;
 

@@ -81,6 +81,8 @@ codes! {
     Journal = "journal",
     /// Too many requests wait for the gateway to read.
     Busy = "busy",
+    /// The kill switch is pulled.
+    Killed = "killed",
 }
 
 impl Refusal {

@@ -1,6 +1,8 @@
 //! What an application holds: a client, its tickets and its events.
 
 mod chores;
+mod controls;
+mod controls_watch;
 mod driver;
 mod events;
 mod line;
@@ -90,13 +92,15 @@ impl<P: Protocol> Client<P> {
             let secure = config.secure()?;
             let folder =
                 std::path::absolute(config.journal()).map_err(|why| ConfigError::of("journal", why))?;
-            Ok::<_, Error>((secure, Core::open(&config, Arc::new(Folder::new(folder)), clock.now())?))
+            let mut core = Core::open(&config, Arc::new(Folder::new(folder)), clock.now())?;
+            controls_watch::catch_up(&mut core, clock.now()).map(|()| (secure, core))
         };
         let (secure, core) =
             tokio::task::spawn_blocking(open).await.map_err(|error| Error::Start(error.into()))??;
         let cursor = Cursor::of_run(&core);
         let shared = Arc::new(Shared::new(core, clock));
         let chores = Chores::spawn(&shared).map_err(Error::Start)?;
+        controls_watch::spawn(&shared).map_err(Error::Start)?;
         shared.act(Actor::Other, |state, now| state.core.tick(now));
         tokio::spawn(driver::drive(shared.clone(), secure, chores).instrument(shared.span.clone()));
         let handle = Arc::new(Handle { shared });

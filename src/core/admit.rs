@@ -90,6 +90,17 @@ impl Core {
         {
             return Err(finished(&order));
         }
+        let only_reduces = state.is_some_and(|order| {
+            let Terms { side, qty, price, .. } = first.terms;
+            first.kind == RequestKind::Replace
+                && qty < order.qty
+                && (side, price) == (order.side, order.price)
+        });
+        if self.is_killed() && !first.kind.is_cancel() && !only_reduces {
+            let rule =
+                "the kill switch is pulled; only cancels and reductions are taken until it is released";
+            return Err(Refusal::new(RefusalCode::Killed, rule));
+        }
         self.check_session(class_of(first.kind))?;
 
         let order = state.map(|state| state.id);

@@ -18,10 +18,11 @@ impl Core {
             self.memo(Memo::Expire { order, date: self.desk().date, heard_until }, now)?;
         }
 
-        let book = &self.desk().book;
-        let oldest = book.carried().filter_map(|key| book.receipt(key)).map(|receipt| Place(receipt.0)).min();
-        self.engine.begin_day(date, oldest)?;
+        let (kill, book) = (self.kill_stated_at(now)?, &self.desk().book);
+        let carried = book.carried().filter_map(|key| book.receipt(key)).map(|receipt| Place(receipt.0));
+        self.engine.begin_day(date, carried.chain(kill).min())?;
         self.ids.start_afresh();
+        self.restate_kill(now)?;
         self.reserve_ids(now)
     }
 }

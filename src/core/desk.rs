@@ -1,10 +1,13 @@
 //! Order state as a fold over the journal: the same code live and after a restart.
 
-use floorlink_orders::{Book, Change, OrderKey, Progress, Reason, Receipt, ReportKind, RequestKind};
+use floorlink_orders::{
+    Book, Change, OrderKey, OrderState, Progress, Reason, Receipt, ReportKind, RequestKind,
+};
 use floorlink_session::journal::{Fate, Notes, Place, take};
 use floorlink_session::{App, Inbound, Outcome, SessionKind, Whose};
 use floorlink_types::{ClOrdId, Timestamp, TradingDate};
 
+use super::kill::Switch;
 use super::stored::{Admission, Memo, Note};
 use crate::{pillar, utpdirect};
 
@@ -24,6 +27,7 @@ pub struct Desk {
     /// Kept so that a ticket outlives midnight.
     pub(crate) yesterday: Option<Book>,
     pub(crate) ids_reserved: u64,
+    pub(crate) switch: Switch,
     /// One bit for each group of orders that has changed since this was last cleared.
     pub(crate) touched: u64,
 }
@@ -32,12 +36,38 @@ impl Desk {
     /// The state before the first entry.
     pub fn new(kind: SessionKind) -> Self {
         let date = Timestamp::default().trading_date();
-        Self { kind, date, book: Book::default(), yesterday: None, ids_reserved: 0, touched: 0 }
+        let (book, switch) = Default::default();
+        Self { kind, date, book, yesterday: None, ids_reserved: 0, switch, touched: 0 }
     }
 
     /// Today's orders, and those carried into today.
     pub fn book(&self) -> &Book {
         &self.book
+    }
+
+    /// The orders that can still trade, oldest first.
+    pub fn open_orders(&self) -> impl Iterator<Item = OrderState> {
+        self.book.open_orders().map(|key| self.book.state(key))
+    }
+
+    /// Whether the kill switch is pulled.
+    pub fn is_killed(&self) -> bool {
+        self.switch.pulled.is_some()
+    }
+
+    /// Sees that no order slips past a kill, after news of the request `id`.
+    #[cold]
+    fn uphold_kill(&mut self, id: ClOrdId, is_sign_of_life: bool) {
+        if self.switch.bulk_cancel == Some(id) && self.book.progress(id) == Some(Progress::Rejected) {
+            self.switch.bulk_cancel = None;
+            self.book.owe_cancels(|_, _| true);
+        }
+        // An order can come to life after a kill: a replace reopens it, or recovery first tells of it.
+        let order =
+            self.book.find(None, id).filter(|_| is_sign_of_life && self.kind == SessionKind::UtpDirect);
+        if let Some(order) = order.filter(|&order| !self.book.state(order).canceling) {
+            self.book.owe_cancel_if_open(order);
+        }
     }
 
     /// The order that has `id` in its chain, today or else on the last trading day.
@@ -62,6 +92,8 @@ impl App for Desk {
         let today = self.book.next_day();
         self.yesterday = Some(std::mem::replace(&mut self.book, today));
         (self.date, self.ids_reserved, self.touched) = (date, 0, u64::MAX);
+        // No order of Pillar's outlives its day.
+        self.switch = Switch { pulled: self.switch.pulled, ..Switch::default() };
     }
 
     #[inline]
@@ -97,6 +129,10 @@ impl App for Desk {
         };
         let (book, tell) = self.split(notes);
         let is_ours = book.report(report, time, terms, tell);
+        if self.is_killed() {
+            use ReportKind::{Accepted, Fill, Replaced};
+            self.uphold_kill(report.id, matches!(report.kind, Accepted | Replaced | Fill(_)));
+        }
         // On UTPDirect the logon alone shows whether the gateway is ahead.
         let is_forgotten =
             !is_ours && self.kind == SessionKind::Pillar && report.kind == ReportKind::Accepted;
@@ -114,12 +150,27 @@ impl App for Desk {
         self.touched |= self.book.find(None, id).map_or(0, |order| 1 << group_of(order));
         let (book, tell) = self.split(notes);
         book.settle(id, &fate, tell);
+        if self.is_killed() {
+            self.uphold_kill(id, false);
+        }
     }
 
     fn memo(&mut self, mut detail: &[u8], _: Timestamp, notes: &mut Notes<'_>) {
         let Some(memo) = take(&mut detail) else { return };
         match memo {
             Memo::Ids { limit } => self.ids_reserved = limit,
+            Memo::Kill { asked, .. } => {
+                self.switch.pulled = self.switch.pulled.max(Some(asked));
+                match self.kind {
+                    SessionKind::Pillar => self.switch.owes_bulk_cancel = true,
+                    _ => self.book.owe_cancels(|_, _| true),
+                }
+            }
+            Memo::BulkCancel { id } => {
+                (self.switch.owes_bulk_cancel, self.switch.bulk_cancel) = (false, Some(id));
+            }
+            Memo::StillKilled { asked } => self.switch.pulled = Some(asked),
+            Memo::Release { .. } => self.switch.pulled = None,
             Memo::Expire { order, .. } => {
                 let (book, tell) = self.split(notes);
                 if let Some(key) = book.find(order.origin, order.id) {

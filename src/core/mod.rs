@@ -8,6 +8,7 @@ mod day;
 mod decide;
 mod desk;
 mod ids;
+mod kill;
 mod number;
 mod offline;
 pub(crate) mod stored;
@@ -24,6 +25,7 @@ pub use self::admit::Admitted;
 pub use self::desk::Desk;
 pub(crate) use self::desk::{GROUPS, group_of};
 use self::ids::Ids;
+use self::kill::Lever;
 use self::stored::Memo;
 pub use crate::event::cursor::Cursor;
 use crate::venue::{AnyVenue, Venue, with_venue};
@@ -37,6 +39,7 @@ pub struct Core {
     engine: Engine<Desk>,
     venue: AnyVenue,
     ids: Ids,
+    lever: Lever,
     queue_limit: usize,
     scratch: Scratch,
 }
@@ -59,9 +62,10 @@ impl Core {
         let engine = Engine::open(settings, wire, storage, desk, now)
             .map_err(|problem| Error::Journal { folder, problem })?;
         let ids = Ids::new(with_venue!(&venue, venue => venue.id_capacity()), engine.app().ids_reserved);
-        let mut core =
-            Self { engine, venue, ids, queue_limit: config.queue_limit(), scratch: Scratch::default() };
-        // Without room, both are done when they are next needed.
+        let (lever, scratch) = Default::default();
+        let mut core = Self { engine, venue, ids, lever, queue_limit: config.queue_limit(), scratch };
+        // Without room, each is done when it is next needed.
+        let _ = core.restate_kill(now);
         let _ = core.roll_day(now);
         let _ = core.reserve_ids(now);
         Ok(core)

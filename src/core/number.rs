@@ -13,6 +13,7 @@ impl Core {
     /// Numbers every request that may go now.
     #[inline]
     pub fn pump(&mut self, now: Now) {
+        self.press_kill(now);
         while let Some(order) = self.desk().book.owed_cancel().filter(|_| self.engine.is_sending()) {
             if self.admit_cancel(order, now).is_err() {
                 break;

@@ -56,6 +56,13 @@ impl Core {
         let engine = Engine::open(settings, wire, storage, Desk::new(identity.kind), now)
             .map_err(|problem| Error::Journal { folder, problem })?;
         let ids = Ids::new(0, engine.app().ids_reserved);
-        Ok(Self { engine, venue, ids, queue_limit: 0, scratch: Scratch::default() })
+        Ok(Self {
+            engine,
+            venue,
+            ids,
+            lever: Default::default(),
+            queue_limit: 0,
+            scratch: Scratch::default(),
+        })
     }
 }

@@ -98,6 +98,33 @@ stored_enum! {
         Expire { order: Name, date: TradingDate, heard_until: Option<Timestamp> } = 2,
         /// A person said what became of an order.
         Resolve { order: Name, status: StoredStatus } = 3,
+        /// The kill switch was pulled. Each order that could trade is owed a cancel.
+        Kill { by: Hand, asked: Timestamp } = 4,
+        /// This is the bulk cancel that a kill was owed.
+        BulkCancel { id: ClOrdId } = 5,
+        /// A run or a day began with the switch pulled.
+        StillKilled { asked: Timestamp } = 6,
+        /// The switch was released.
+        Release { by: Hand } = 7,
+    }
+}
+
+stored_enum! {
+    /// Who worked the kill switch.
+    pub(crate) enum Hand {
+        /// The application, through its client.
+        Application = 1,
+        /// Another process, through the journal's folder.
+        Operator = 2,
+    }
+}
+
+impl std::fmt::Display for Hand {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Application => "the application",
+            Self::Operator => "an operator",
+        })
     }
 }
 

@@ -68,6 +68,10 @@ events! {
         Halted(Halted) = "halted",
         /// A person should look. The session goes on.
         Alarm(Alarm) = "alarm",
+        /// The kill switch was pulled, or is still pulled as a run or a day begins.
+        Killed(Notice) = "killed",
+        /// The kill switch was released.
+        Released(Notice) = "released",
     }
     orders {
         /// A new order or cross was admitted.

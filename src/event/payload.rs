@@ -26,7 +26,7 @@ pub struct Notice {
 }
 
 impl Notice {
-    /// The address and any reason, for people. The wording may change.
+    /// What happened, for people. The wording may change.
     pub fn text(&self) -> &str {
         &self.text
     }

@@ -25,8 +25,12 @@ pub(crate) fn events(
         Record::Received { message, .. } => Some(chunk.slice_ref(message)),
         _ => None,
     };
-    if let Record::Notice { news, text } = entry.record {
-        found(notice(news, text.to_owned(), stamp(0)));
+    match entry.record {
+        Record::Notice { news, text } => found(notice(news, text.to_owned(), stamp(0))),
+        Record::Memo { mut detail } => {
+            take(&mut detail).and_then(|memo| control(memo, stamp(0))).into_iter().for_each(&mut found);
+        }
+        _ => {}
     }
     let (mut notes, mut index) = (entry.notes, 0);
     while !notes.is_empty() {
@@ -51,6 +55,19 @@ pub(super) fn notice(news: News, text: String, stamp: Stamp) -> Event {
         News::Halted { kind } => Event::Halted(Halted { stamp, halt: Halt::new(kind, text) }),
         News::Alarm { kind } => Event::Alarm(Alarm { stamp, kind, text, raw: None }),
     }
+}
+
+/// The event of a record about the desk's controls.
+fn control(memo: Memo, stamp: Stamp) -> Option<Event> {
+    let notice = |text: String| Notice { stamp, text };
+    Some(match memo {
+        Memo::Kill { by, .. } => Event::Killed(notice(format!("{by} pulled the kill switch"))),
+        Memo::StillKilled { asked } => {
+            Event::Killed(notice(format!("the kill switch has been pulled since {asked}")))
+        }
+        Memo::Release { by } => Event::Released(notice(format!("{by} released the kill switch"))),
+        _ => return None,
+    })
 }
 
 #[inline]

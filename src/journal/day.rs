@@ -116,6 +116,16 @@ impl Day {
         book.orders().map(|key| book.state(key))
     }
 
+    /// The orders that can still trade, oldest first.
+    pub fn open_orders(&self) -> impl Iterator<Item = OrderState> {
+        self.desk.open_orders()
+    }
+
+    /// Whether the kill switch is pulled. A request that no client has yet seen does not show here.
+    pub fn is_killed(&self) -> bool {
+        self.desk.is_killed()
+    }
+
     /// The order that has `id` anywhere in its chain. A drop copy's orders are found only by [`orders`](Self::orders).
     pub fn order(&self, id: ClOrdId) -> Option<OrderState> {
         let book = self.desk.book();

@@ -117,6 +117,17 @@ impl Book {
         self.chain(key).map(|(_, link)| link.id)
     }
 
+    /// The orders and crosses that can still trade, oldest first.
+    pub fn open_orders(&self) -> impl Iterator<Item = OrderKey> {
+        (0..self.orders.len()).map(OrderKey).filter(|&key| self.can_trade(key))
+    }
+
+    /// Whether an order has shares open. An unknown one has until its day ends.
+    #[inline]
+    pub fn can_trade(&self, key: OrderKey) -> bool {
+        self.order(key).leaves > Qty::ZERO
+    }
+
     /// The kind of request that started an order's chain.
     pub fn kind(&self, key: OrderKey) -> RequestKind {
         self.link(self.order(key).first).kind

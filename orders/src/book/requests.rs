@@ -142,6 +142,21 @@ impl Book {
         tell(self, Change { reason: Some(reason), ..Change::plain(kind, link.order, link.id) });
     }
 
+    /// Owes a cancel to each order that can still trade, and that `which` picks.
+    pub fn owe_cancels(&mut self, which: impl Fn(&Self, OrderKey) -> bool) {
+        let picked: Vec<OrderKey> = self.open_orders().filter(|&order| which(self, order)).collect();
+        picked.into_iter().for_each(|order| self.owe_cancel_if_open(order));
+    }
+
+    /// Owes a cancel to an order, if it can still trade and enough is known of it to name it.
+    pub fn owe_cancel_if_open(&mut self, order: OrderKey) {
+        let state = self.state(order);
+        let can_name = self.receipt(order).is_some() || (state.side.is_some() && state.symbol.is_some());
+        if self.can_trade(order) && can_name {
+            self.owe_cancel(order);
+        }
+    }
+
     fn owe_cancel(&mut self, order: OrderKey) {
         if !self.order(order).status.is_finished() && self.waiting_cancel(order).is_none() {
             self.owed_cancels.insert(order);

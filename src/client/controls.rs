@@ -1,0 +1,70 @@
+//! A client's desk controls.
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use floorlink_types::Now;
+
+use super::Client;
+use super::shared::Actor;
+use crate::core::{Core, group_of};
+use crate::{Error, OrderEntry, OrderState};
+
+impl<P: OrderEntry> Client<P> {
+    /// Pulls the kill switch: blocks new orders, drops those that wait, and cancels the rest.
+    ///
+    /// It returns once the kill would outlive a loss of power, with the orders that were open then.
+    /// Their cancels are on their way, or go first at the next logon; [`still_open`](Self::still_open)
+    /// waits for the answers. The kill lasts through restarts and days, until [`release`](Self::release).
+    ///
+    /// After its first poll this client sends no order, even if it is dropped, or fails to write the journal.
+    pub async fn kill(&self) -> Result<Vec<OrderState>, Error> {
+        self.record(Core::kill).await?;
+        Ok(self.shared().lock().core.open_orders().collect())
+    }
+
+    /// Takes orders again after a kill. Any of its cancels that have yet to go out still do.
+    ///
+    /// If it is dropped after its first poll, the release still stands.
+    pub async fn release(&self) -> Result<(), Error> {
+        self.record(Core::release).await
+    }
+
+    /// Whether the kill switch is pulled.
+    pub fn is_killed(&self) -> bool {
+        self.shared().lock().core.is_killed()
+    }
+
+    /// Waits for up to `patience` until no order can trade, and gives those that still can.
+    ///
+    /// The gateway spares some orders from a kill, such as on-close orders late in the day. It is cancel safe.
+    pub async fn still_open(&self, patience: Duration) -> Vec<OrderState> {
+        // Orders mostly end oldest first, so waiting for the newest looks at the book only a few times.
+        let mut newest = None;
+        let all_ended = self.shared().wait(|core| {
+            let book = core.desk().book();
+            let awaited = newest.and_then(|id| book.find(None, id)).filter(|&key| book.can_trade(key));
+            match awaited.or_else(|| book.open_orders().last()) {
+                Some(key) if !core.engine().journal().is_closed() => {
+                    newest = Some(book.state(key).id);
+                    ControlFlow::Continue(group_of(key))
+                }
+                _ => ControlFlow::Break(()),
+            }
+        });
+        let _ = tokio::time::timeout(patience, all_ended).await;
+        self.shared().lock().core.open_orders().collect()
+    }
+
+    /// Makes a change, and waits until it would outlive a loss of power.
+    async fn record(&self, change: impl FnOnce(&mut Core, Now) -> Result<(), Error>) -> Result<(), Error> {
+        let end = self.shared().act(Actor::Other, |state, now| {
+            change(&mut state.core, now).map(|()| state.core.engine_mut().journal_mut().request_sync())
+        })?;
+        if self.shared().synced(end).await {
+            Ok(())
+        } else {
+            Err(self.shared().lock().core.journal_failure())
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! The kill switch.
+//!
+//! The cancels that a kill calls for are owed by the fold of its one record, so no crash can come
+//! between the two.
+
+use floorlink_orders::OrderState;
+use floorlink_session::SessionKind;
+use floorlink_session::journal::{NoRoom, Place};
+use floorlink_types::{ClOrdId, Now, Timestamp};
+
+use super::Core;
+use super::stored::{Hand, Memo};
+use crate::pillar::BulkCancel;
+use crate::{Error, Pillar};
+
+/// What the journal says of the switch.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Switch {
+    /// When it was last pulled, unless it has been released since.
+    pub(crate) pulled: Option<Timestamp>,
+    pub(super) owes_bulk_cancel: bool,
+    /// If the gateway refuses this, each order gets a cancel of its own.
+    pub(super) bulk_cancel: Option<ClOrdId>,
+}
+
+/// What one run knows of the switch, beside the journal.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Lever {
+    /// A kill that the journal had no room for. It blocks orders all the same.
+    unrecorded: Option<(Hand, Timestamp)>,
+    /// A place in the last day whose records are known to say that the switch is pulled.
+    stated_at: Option<Place>,
+}
+
+impl Core {
+    /// Whether the kill switch is pulled.
+    #[inline]
+    pub fn is_killed(&self) -> bool {
+        self.desk().switch.pulled.is_some() | self.lever.unrecorded.is_some()
+    }
+
+    /// The orders that can still trade, oldest first.
+    pub fn open_orders(&self) -> impl Iterator<Item = OrderState> {
+        self.desk().open_orders()
+    }
+
+    /// Pulls the kill switch. That outlives a loss of power once the journal has synced.
+    ///
+    /// Orders are blocked even after an error.
+    pub fn kill(&mut self, now: Now) -> Result<(), Error> {
+        self.kill_by(Hand::Application, now.wall, now)
+    }
+
+    /// Releases the kill switch. The cancels of the kill still go out.
+    pub fn release(&mut self, now: Now) -> Result<(), Error> {
+        self.release_by(Hand::Application, now)
+    }
+
+    pub(crate) fn kill_by(&mut self, by: Hand, asked: Timestamp, now: Now) -> Result<(), Error> {
+        self.lever.unrecorded = Some((by, asked));
+        let recorded = self.record_kill(now);
+        self.engine.withdraw(|_, _| true, now);
+        self.press_kill(now);
+        recorded.map_err(|NoRoom| self.journal_failure())
+    }
+
+    pub(crate) fn release_by(&mut self, by: Hand, now: Now) -> Result<(), Error> {
+        let mut release = || {
+            self.record_kill(now)?;
+            self.press_kill(now);
+            self.memo(Memo::Release { by }, now)
+        };
+        release().map_err(|NoRoom| self.journal_failure())?;
+        self.lever.stated_at = None;
+        self.engine.journal_mut().request_sync();
+        Ok(())
+    }
+
+    fn record_kill(&mut self, now: Now) -> Result<(), NoRoom> {
+        let Some((by, asked)) = self.lever.unrecorded else { return Ok(()) };
+        self.memo(Memo::Kill { by, asked }, now)?;
+        self.lever = Lever { unrecorded: None, stated_at: Some(self.engine.journal_mut().request_sync()) };
+        Ok(())
+    }
+
+    /// Does what a kill has left undone. What the journal has no room for is tried again next time.
+    #[inline]
+    pub(super) fn press_kill(&mut self, now: Now) {
+        if self.desk().switch.owes_bulk_cancel | self.lever.unrecorded.is_some() {
+            self.finish_kill(now);
+        }
+    }
+
+    #[cold]
+    fn finish_kill(&mut self, now: Now) {
+        if self.record_kill(now).is_ok()
+            && self.desk().switch.owes_bulk_cancel
+            && let Ok(admitted) = self.ask::<Pillar>(None, &BulkCancel::for_kill(), now)
+        {
+            let _ = self.memo(Memo::BulkCancel { id: admitted.id }, now);
+        }
+    }
+
+    /// Says again, in a new run or on a new day, that the switch is pulled.
+    pub(super) fn restate_kill(&mut self, now: Now) -> Result<(), NoRoom> {
+        let Some(asked) = self.desk().switch.pulled else { return Ok(()) };
+        self.memo(Memo::StillKilled { asked }, now)?;
+        self.lever.stated_at = Some(self.engine.journal_mut().request_sync());
+        Ok(())
+    }
+
+    /// The place from whose day a restart must read, so as not to forget the kill.
+    ///
+    /// A new day cannot vouch for itself: a crash may come between its first record and its second.
+    pub(super) fn kill_stated_at(&mut self, now: Now) -> Result<Option<Place>, NoRoom> {
+        if self.lever.stated_at.is_none() {
+            self.restate_kill(now)?;
+        }
+        Ok(self.lever.stated_at)
+    }
+
+    /// Whether this session sends orders, and so has a switch.
+    pub(crate) fn has_switch(&self) -> bool {
+        self.engine.journal().identity().kind != SessionKind::DropCopy
+    }
+}

@@ -1,0 +1,92 @@
+//! The kill switch, from another process.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
+
+use floorlink_session::journal::{Folder, Storage};
+
+use super::requests::{Filed, Inbox, Wish};
+use crate::journal::Journal;
+use crate::{Error, JournalError, OrderState, SessionKind};
+
+/// How often a wait looks again.
+const PERIOD: Duration = Duration::from_millis(20);
+
+/// A kill or a release that has been asked of the client of a journal, through the journal's folder.
+///
+/// It opens no network port, and only the journal's owner can ask. A running client acts on it
+/// within a tenth of a second or so, and any other before it next dials.
+#[derive(Debug)]
+pub struct SwitchRequest {
+    journal: PathBuf,
+    filed: Filed,
+}
+
+/// How things stood when the wait for a [`SwitchRequest`] ended.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Confirmation {
+    /// Whether the client has acted on the request. If not, it is stopped or stuck, and the request waits.
+    pub is_confirmed: bool,
+    /// Whether it has, and is also logged on, so that its cancels can go out.
+    pub is_connected: bool,
+    /// Whether its journal says that the switch is pulled.
+    pub is_killed: bool,
+    /// The orders that can still trade, as far as the journal knows.
+    pub open: Vec<OrderState>,
+}
+
+impl SwitchRequest {
+    /// Asks for a [kill](crate::Client::kill). Once this returns, the request outlives a loss of power.
+    pub fn kill(journal: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::make(journal.as_ref(), Wish::Kill)
+    }
+
+    /// Asks for a [release](crate::Client::release). The cancels of an earlier kill still go out.
+    pub fn release(journal: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::make(journal.as_ref(), Wish::Release)
+    }
+
+    fn make(journal: &Path, wish: Wish) -> Result<Self, Error> {
+        let (folder, failed) = (Folder::new(journal), |problem| in_folder(journal, problem));
+        if folder.segments().map_err(|error| failed(error.into()))?.is_empty() {
+            return Err(failed(JournalError::Empty));
+        }
+        // A journal that cannot be read is no reason to go without a kill.
+        if Journal::open(journal).is_ok_and(|journal| journal.kind() == SessionKind::DropCopy) {
+            let why = "it is a drop copy's, which sends no orders; name that of the session that does";
+            return Err(failed(std::io::Error::other(why).into()));
+        }
+        let filed = Inbox::of(journal).add(wish, SystemTime::now().into());
+        Ok(Self { journal: journal.to_owned(), filed: filed.map_err(|error| failed(error.into()))? })
+    }
+
+    /// Blocks for up to `patience`, until the client has confirmed and, after a kill, no order is open.
+    ///
+    /// The request stands whatever this finds, and also if it fails.
+    pub fn wait(&self, patience: Duration) -> Result<Confirmation, Error> {
+        let (journal, start) = (Journal::open(&self.journal)?, Instant::now());
+        let mut follower = journal.follow()?;
+        loop {
+            // The file goes only after the journal has the request, so it is looked at first.
+            let is_confirmed =
+                self.filed.is_confirmed().map_err(|error| in_folder(&self.journal, error.into()))?;
+            while follower.try_next()?.is_some() {}
+            let day = follower.day();
+            let is_done = || self.filed.wish == Wish::Release || day.open_orders().next().is_none();
+            if (is_confirmed && is_done()) || start.elapsed() >= patience {
+                return Ok(Confirmation {
+                    is_confirmed,
+                    is_connected: is_confirmed && day.is_ready() && journal.is_in_use()?,
+                    is_killed: day.is_killed(),
+                    open: day.open_orders().collect(),
+                });
+            }
+            std::thread::sleep(PERIOD);
+        }
+    }
+}
+
+fn in_folder(journal: &Path, problem: JournalError) -> Error {
+    Error::Journal { folder: journal.display().to_string(), problem }
+}

@@ -1,0 +1,80 @@
+//! The pace of requests, and their queue.
+
+use std::time::Duration;
+
+use floorlink::{ClOrdId, OrderEntry, RefusalCode, Status};
+use floorlink_simulator::RequestKind;
+
+use crate::bench::{Bench, buy, is_pillar};
+
+on_both_protocols!(
+    a_burst_never_exceeds_the_gateways_rate,
+    a_cancel_overtakes_orders_that_wait,
+    a_cancel_never_overtakes_its_own_order,
+    an_order_that_has_waited_too_long_is_not_delivered,
+    a_full_queue_refuses_orders_but_neither_cancels_nor_kills,
+);
+
+/// A session that sends one request a second, with one order open and `count` waiting.
+fn backed_up<P: OrderEntry>(count: u32, keys: &str) -> (Bench<P>, ClOrdId, Vec<ClOrdId>) {
+    let mut bench = Bench::<P>::new(&format!("[pacing]\nmessages = 2\nwindow_ms = 1000\n{keys}"));
+    bench.pass_ms(1001);
+    let open = bench.submit(buy(100, "10")).unwrap();
+    let waiting = (0..count).map(|_| bench.submit(buy(200, "10")).unwrap()).collect();
+    assert_eq!((bench.status(open), bench.requests().len()), (Status::Open, 1));
+    (bench, open, waiting)
+}
+
+fn a_burst_never_exceeds_the_gateways_rate<P: OrderEntry>() {
+    let (rate, window_ms) = if is_pillar::<P>() { (500, 100) } else { (1000, 1000) };
+    let mut bench = Bench::<P>::new("");
+    let ids: Vec<_> = (0..rate * 2).map(|_| bench.admit(buy(100, "10")).unwrap()).collect();
+    bench.settle();
+    for id in &ids[..rate / 2] {
+        bench.core.cancel(*id, bench.now).unwrap();
+    }
+    (0..30).for_each(|_| bench.pass_ms(window_ms / 10));
+
+    let requests = bench.nyse.books().requests();
+    assert_eq!(requests.len(), rate * 5 / 2);
+    assert!(requests.iter().all(|request| !request.was_throttled() && request.rejection().is_none()));
+    let shortest = requests.windows(rate).map(|run| run[rate - 1].time().since(run[0].time())).min();
+    assert!(shortest > Some(Duration::from_millis(window_ms)), "{rate} requests came in {shortest:?}");
+}
+
+fn a_cancel_overtakes_orders_that_wait<P: OrderEntry>() {
+    let (mut bench, open, waiting) = backed_up::<P>(2, "");
+    bench.cancel(open);
+    (0..3).for_each(|_| bench.pass_ms(1001));
+    assert_eq!(bench.requests()[1..], [RequestKind::Cancel, RequestKind::Order, RequestKind::Order]);
+    assert!(waiting.iter().all(|&id| bench.status(id) == Status::Open));
+}
+
+fn a_cancel_never_overtakes_its_own_order<P: OrderEntry>() {
+    let (mut bench, _, waiting) = backed_up::<P>(2, "");
+    bench.cancel(waiting[1]);
+    (0..3).for_each(|_| bench.pass_ms(1001));
+    assert_eq!(bench.requests(), [RequestKind::Order; 2]);
+    assert_eq!((bench.status(waiting[0]), bench.status(waiting[1])), (Status::Open, Status::NotDelivered));
+}
+
+fn an_order_that_has_waited_too_long_is_not_delivered<P: OrderEntry>() {
+    let (mut bench, _, waiting) = backed_up::<P>(2, "max_wait_ms = 1500");
+    bench.pass_ms(1001);
+    bench.pass_ms(498);
+    assert_eq!(bench.status(waiting[1]), Status::Pending);
+    bench.pass_ms(1);
+    assert_eq!((bench.status(waiting[0]), bench.status(waiting[1])), (Status::Open, Status::NotDelivered));
+    bench.pass_ms(2000);
+    assert_eq!(bench.requests().len(), 2);
+}
+
+fn a_full_queue_refuses_orders_but_neither_cancels_nor_kills<P: OrderEntry>() {
+    let (mut bench, open, waiting) = backed_up::<P>(3, "queue = 3");
+    assert_eq!(bench.submit(buy(100, "10")).unwrap_err().code(), RefusalCode::Busy);
+    bench.cancel(open);
+    bench.core.kill(bench.now).unwrap();
+    assert!(waiting.iter().all(|&id| bench.status(id) == Status::NotDelivered));
+    bench.pass_ms(1001);
+    assert_eq!(bench.status(open), Status::Canceled);
+}

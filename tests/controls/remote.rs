@@ -1,0 +1,120 @@
+//! The kill switch of a running client, from the application and through the journal's folder.
+
+use std::os::unix::fs::PermissionsExt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use floorlink::risk::{Confirmation, SwitchRequest};
+use floorlink::{ClOrdId, Client, Config, Pillar, RefusalCode};
+use floorlink_simulator::Simulator;
+use tempfile::TempDir;
+
+use crate::bench::buy;
+
+/// Only a test that is failing waits this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+pub struct Rig {
+    pub nyse: Simulator,
+    folder: TempDir,
+}
+
+impl Rig {
+    pub fn new() -> Self {
+        Self { nyse: Simulator::pillar().unwrap(), folder: TempDir::new().unwrap() }
+    }
+
+    pub fn journal(&self) -> PathBuf {
+        self.folder.path().join("journal")
+    }
+
+    pub fn config(&self) -> Config {
+        let config = Config::from_toml(&self.nyse.config_toml(self.journal())).unwrap();
+        config.map_pillar(|pillar| pillar.password("secret"))
+    }
+
+    async fn connect(&self) -> Client<Pillar> {
+        Client::connect(self.config()).await.unwrap().0
+    }
+
+    async fn with_an_order(&self) -> (Client<Pillar>, ClOrdId) {
+        let client = self.connect().await;
+        let id = client.submit(buy(100, "10")).await.unwrap().accepted().await.unwrap().id;
+        (client, id)
+    }
+}
+
+async fn wait(request: SwitchRequest) -> Confirmation {
+    tokio::task::spawn_blocking(move || request.wait(PATIENCE)).await.unwrap().unwrap()
+}
+
+#[tokio::test]
+async fn a_client_kills_and_learns_what_is_still_open() {
+    let rig = Rig::new();
+    let (client, id) = rig.with_an_order().await;
+    rig.nyse.stall();
+    assert_eq!(client.kill().await.unwrap()[0].id, id);
+    assert_eq!(client.still_open(Duration::ZERO).await.len(), 1);
+    rig.nyse.resume();
+    assert_eq!(client.still_open(PATIENCE).await, []);
+    assert_eq!(client.try_submit(buy(100, "10")).unwrap_err().code(), RefusalCode::Killed);
+    client.release().await.unwrap();
+    client.submit(buy(100, "10")).await.unwrap().accepted().await.unwrap();
+}
+
+#[tokio::test]
+async fn a_running_client_confirms_a_kill_and_a_release() {
+    let rig = Rig::new();
+    let (client, _) = rig.with_an_order().await;
+    let found = wait(SwitchRequest::kill(rig.journal()).unwrap()).await;
+    assert!(
+        found.is_confirmed && found.is_connected && found.is_killed && found.open.is_empty(),
+        "{found:?}"
+    );
+    assert!(client.is_killed());
+    let found = wait(SwitchRequest::release(rig.journal()).unwrap()).await;
+    assert!(found.is_confirmed && !found.is_killed && !client.is_killed(), "{found:?}");
+}
+
+#[tokio::test]
+async fn a_kill_waits_for_a_stopped_client_and_lists_what_is_open() {
+    let rig = Rig::new();
+    let (client, id) = rig.with_an_order().await;
+    client.shutdown().await.unwrap();
+    let found = SwitchRequest::kill(rig.journal()).unwrap().wait(Duration::from_millis(120)).unwrap();
+    assert_eq!((found.is_confirmed, found.is_connected, found.open[0].id), (false, false, id));
+    let mode = std::fs::metadata(rig.journal().join("requests")).unwrap().permissions().mode();
+    assert_eq!(mode & 0o077, 0);
+
+    let client = Client::<Pillar>::start(rig.config()).await.unwrap().0;
+    assert!(client.is_killed());
+    assert_eq!(client.still_open(PATIENCE).await, []);
+}
+
+#[tokio::test]
+async fn a_kill_that_was_released_before_the_start_still_cancels() {
+    let rig = Rig::new();
+    rig.with_an_order().await.0.shutdown().await.unwrap();
+    SwitchRequest::kill(rig.journal()).unwrap();
+    SwitchRequest::release(rig.journal()).unwrap();
+    let client = rig.connect().await;
+    assert_eq!((client.is_killed(), client.still_open(PATIENCE).await), (false, vec![]));
+}
+
+#[tokio::test]
+async fn a_release_that_is_found_late_does_not_lift_a_newer_kill() {
+    let rig = Rig::new();
+    let client = rig.connect().await;
+    client.kill().await.unwrap();
+    client.shutdown().await.unwrap();
+    std::fs::write(rig.journal().join("requests/00000000000000000001-1.release"), "").unwrap();
+    assert!(rig.connect().await.is_killed());
+}
+
+#[test]
+fn a_folder_that_holds_no_journal_takes_no_kill() {
+    let folder = TempDir::new().unwrap();
+    assert!(SwitchRequest::kill(folder.path()).is_err());
+    assert!(SwitchRequest::kill(folder.path().join("misspelt")).is_err());
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+}
