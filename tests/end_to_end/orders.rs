@@ -17,6 +17,8 @@ on_both_protocols!(
     a_full_queue_makes_submit_wait_and_try_submit_refuse,
     orders_from_many_tasks_all_arrive_once,
     sync_mode_trades_the_same,
+    a_dropped_submit_is_tracked_or_was_never_sent,
+    a_timeout_says_nothing_of_the_orders_fate,
 );
 
 async fn an_order_is_accepted_filled_replaced_and_canceled<P: OrderEntry>() {
@@ -219,4 +221,39 @@ async fn sync_mode_trades_the_same<P: OrderEntry>() {
     assert_eq!(ticket.finished().await.unwrap().status, Status::Filled);
     client.shutdown().await.unwrap();
     assert_eq!(filled_shares(&rest(events).await), [100]);
+}
+
+async fn a_dropped_submit_is_tracked_or_was_never_sent<P: OrderEntry>() {
+    // In sync mode a submit is still waiting after it has admitted its order.
+    for sync in [false, true] {
+        let rig = Rig::new::<P>();
+        let (client, events) = Client::<P>::connect(rig.config().sync(sync)).await.unwrap();
+        for round in 0..300 {
+            let mut submit = std::pin::pin!(client.submit(buy(100)));
+            if round % 3 > 0 {
+                let _ = std::future::poll_fn(|cx| std::task::Poll::Ready(submit.as_mut().poll(cx))).await;
+            }
+        }
+        client.shutdown().await.unwrap();
+
+        let events = rest(events).await;
+        let ids = |name: &str| -> Vec<_> {
+            events.iter().filter(|event| event.name() == name).map(|event| event.update().unwrap().order().id).collect()
+        };
+        let books = rig.nyse.books();
+        assert!((1..=200).contains(&ids("sent").len()));
+        assert_eq!(ids("sent"), books.orders().map(|order| order.id()).collect::<Vec<_>>());
+        assert_eq!((ids("accepted"), books.violations().len()), (ids("sent"), 0));
+    }
+}
+
+async fn a_timeout_says_nothing_of_the_orders_fate<P: OrderEntry>() {
+    let rig = Rig::new::<P>();
+    let (client, _events) = rig.connect::<P>().await;
+    rig.nyse.stall();
+    let ticket = client.submit(buy(100)).await.unwrap();
+    assert!(tokio::time::timeout(std::time::Duration::ZERO, ticket.accepted()).await.is_err());
+    assert_eq!(ticket.state().unwrap().status, Status::Pending);
+    rig.nyse.resume();
+    assert_eq!(ticket.accepted().await.unwrap().status, Status::Open);
 }

@@ -1,0 +1,17 @@
+//! The ways in which order entry engines fail, each with what this one does instead.
+//!
+//! These drive the core that `Client` drives, on a virtual clock and disk: against the simulator's
+//! core where both protocols can fail so, and against a script of FIX text where only Pillar can.
+
+#[macro_use]
+mod rig;
+
+mod bytes;
+mod calendar;
+mod disk;
+mod gaps;
+mod line;
+mod logon;
+mod orders;
+mod pair;
+mod script;
