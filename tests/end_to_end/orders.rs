@@ -238,7 +238,11 @@ async fn a_dropped_submit_is_tracked_or_was_never_sent<P: OrderEntry>() {
 
         let events = rest(events).await;
         let ids = |name: &str| -> Vec<_> {
-            events.iter().filter(|event| event.name() == name).map(|event| event.update().unwrap().order().id).collect()
+            events
+                .iter()
+                .filter(|event| event.name() == name)
+                .map(|event| event.update().unwrap().order().id)
+                .collect()
         };
         let books = rig.nyse.books();
         assert!((1..=200).contains(&ids("sent").len()));

@@ -28,7 +28,9 @@ fn after_a_garbled_frame_or_a_huge_length_fix_finds_the_next_and_recovers_the_ga
     let sound = frame(&fill(3, 100));
     let mut flipped = sound.clone();
     flipped[40] ^= 1;
-    for garbled in [flipped, sound[5..].to_vec(), b"8=FIX.4.2\x019=999999999\x0135=8\x01".to_vec(), vec![0; 100_000]] {
+    for garbled in
+        [flipped, sound[5..].to_vec(), b"8=FIX.4.2\x019=999999999\x0135=8\x01".to_vec(), vec![0; 100_000]]
+    {
         let mut gateway = Script::with_order();
         gateway.sends(&garbled);
         // Nothing follows by itself, so it is our probe that brings the gap to light.
@@ -67,7 +69,11 @@ fn an_unknown_utpdirect_message_is_delivered_raw_and_the_session_goes_on() {
 fn event_of(report: &str) -> Event {
     let mut gateway = Script::with_order();
     gateway.says(report);
-    assert_eq!((gateway.news().len(), gateway.hears().len(), gateway.is_connected()), (1, 0, true), "{report}");
+    assert_eq!(
+        (gateway.news().len(), gateway.hears().len(), gateway.is_connected()),
+        (1, 0, true),
+        "{report}"
+    );
     gateway.events.pop().unwrap()
 }
 
@@ -75,7 +81,10 @@ fn event_of(report: &str) -> Event {
 fn a_data_field_may_hold_soh_and_text_may_be_any_bytes() {
     let report = fill(3, 100).replace("|11=A1", "|95=12|96=|11=B2|32=9||58=caf\u{e9}\u{1b}[2J|11=A1");
     let Event::Filled(filled) = event_of(&report) else { panic!() };
-    assert_eq!((filled.order().id, filled.execution().qty.get(), filled.raw()), (id("A1"), 100, Some(&frame(&report)[..])));
+    assert_eq!(
+        (filled.order().id, filled.execution().qty.get(), filled.raw()),
+        (id("A1"), 100, Some(&frame(&report)[..]))
+    );
 
     let canceled = event_of("35=8|34=3|11=A1|17=E1|39=4|150=4|58=caf\u{e9}\u{1b}[2J");
     assert_eq!(canceled.update().unwrap().reason().unwrap().text(), "caf\\xe9\\x1b[2J");
@@ -90,14 +99,22 @@ fn times_of_any_precision_and_second_60_are_read() {
         ("14:00:01.123456789", "14:00:01.123456789Z"),
         ("14:00:60.500", "14:00:59.5Z"),
     ] {
-        let Event::Filled(filled) = event_of(&format!("{}|60=20261029-{wire}", fill(3, 100))) else { panic!() };
+        let Event::Filled(filled) = event_of(&format!("{}|60=20261029-{wire}", fill(3, 100))) else {
+            panic!()
+        };
         assert_eq!(filled.execution().time.to_string(), format!("2026-10-29T{read}"));
     }
 }
 
 #[test]
 fn a_price_is_exact_or_its_report_is_delivered_raw() {
-    for (wire, read) in [("1.233", Some("1.233")), ("002000.00", Some("2000")), ("1e-4", None), ("50,51", None), ("0.1234567891", None)] {
+    for (wire, read) in [
+        ("1.233", Some("1.233")),
+        ("002000.00", Some("2000")),
+        ("1e-4", None),
+        ("50,51", None),
+        ("0.1234567891", None),
+    ] {
         let report = fill(3, 100).replace("31=10", &format!("31={wire}"));
         match (event_of(&report), read) {
             (Event::Filled(filled), Some(read)) => assert_eq!(filled.execution().price, price(read)),
@@ -119,7 +136,9 @@ fn a_new_tag_a_new_code_or_an_empty_field_does_not_cost_a_fill() {
     ] {
         assert_eq!(event_of(&report).name(), "filled", "{report}");
     }
-    assert!(matches!(event_of("35=U7|34=3|11=A1"), Event::Alarm(alarm) if alarm.kind() == AlarmKind::Unreadable));
+    assert!(
+        matches!(event_of("35=U7|34=3|11=A1"), Event::Alarm(alarm) if alarm.kind() == AlarmKind::Unreadable)
+    );
 }
 
 #[test]

@@ -14,7 +14,10 @@ on_both_protocols!(
 );
 
 fn expiries(desk: &Desk) -> Vec<&Expiry> {
-    desk.events.iter().filter_map(|event| if let Event::Expired(expiry) = event { Some(expiry) } else { None }).collect()
+    desk.events
+        .iter()
+        .filter_map(|event| if let Event::Expired(expiry) = event { Some(expiry) } else { None })
+        .collect()
 }
 
 fn date(desk: &Desk) -> String {
@@ -51,7 +54,8 @@ fn after_a_weekend_with_a_clock_change_the_day_rolls_once_and_earlier_days_are_k
     assert_eq!(pair.core.orders().count(), 2);
 
     let mut cursor = floorlink::core::Cursor::from_start(&pair.core);
-    let kept: Vec<Event> = std::iter::from_fn(|| cursor.next(&pair.core)).filter(|event| event.update().is_some()).collect();
+    let kept: Vec<Event> =
+        std::iter::from_fn(|| cursor.next(&pair.core)).filter(|event| event.update().is_some()).collect();
     assert!(kept.iter().eq(pair.events.iter().filter(|event| event.update().is_some())));
     assert!(kept.is_sorted_by(|a, b| a.position() < b.position()));
 }
@@ -80,7 +84,13 @@ fn a_clock_that_goes_back_begins_no_day<P: OrderEntry>() {
 fn with_hours_one_process_runs_through_nights_and_a_weekend<P: OrderEntry>() {
     let hours = Hours::new("16:10".parse().unwrap(), "16:20".parse().unwrap());
     let mut pair = Pair::<P>::new(config::<P>().hours(hours), settings::<P>(), "2026-10-29T20:09:00Z");
-    let days = [("10-29T20", true), ("10-30T20", true), ("10-31T20", false), ("11-01T21", false), ("11-02T21", true)];
+    let days = [
+        ("10-29T20", true),
+        ("10-30T20", true),
+        ("10-31T20", false),
+        ("11-01T21", false),
+        ("11-02T21", true),
+    ];
     for (day, is_open) in days {
         pair.now.wall = format!("2026-{day}:09:00Z").parse().unwrap();
         pair.pass(seconds(30));
@@ -93,7 +103,8 @@ fn with_hours_one_process_runs_through_nights_and_a_weekend<P: OrderEntry>() {
         pair.pass(seconds(600));
         assert!(pair.nyse.logged_on().next().is_none());
     }
-    let ends: Vec<_> = expiries(&pair).iter().map(|expiry| (expiry.date().to_string(), expiry.saw_close())).collect();
+    let ends: Vec<_> =
+        expiries(&pair).iter().map(|expiry| (expiry.date().to_string(), expiry.saw_close())).collect();
     assert_eq!(ends, [("2026-10-29".to_owned(), true), ("2026-10-30".to_owned(), true)]);
     assert_eq!(pair.dials.len(), 3);
 }
@@ -108,7 +119,10 @@ fn an_expiry_says_when_fills_may_have_been_missed_and_its_cancel_is_dropped<P: O
     pair.restart(Some("2026-10-30T14:00:00Z"));
     pair.recover();
     let expiry = expiries(&pair)[0];
-    assert_eq!((expiry.saw_close(), expiry.heard_until(), expiry.order().leaves.get()), (false, Some(lost_at), 0));
+    assert_eq!(
+        (expiry.saw_close(), expiry.heard_until(), expiry.order().leaves.get()),
+        (false, Some(lost_at), 0)
+    );
     assert_eq!(pair.taken(), [order]);
 }
 

@@ -45,7 +45,10 @@ fn damage_in_the_middle_is_refused<P: OrderEntry>() {
     pair.pass(seconds(2));
     pair.disk.damage(start.plus(20), b"?").unwrap();
     for _ in 0..2 {
-        let Err(Error::Journal { problem: JournalError::Damaged { offset, .. }, .. }) = pair.try_restart() else { panic!() };
+        let Err(Error::Journal { problem: JournalError::Damaged { offset, .. }, .. }) = pair.try_restart()
+        else {
+            panic!()
+        };
         assert_eq!(Place::new(start.segment(), offset as usize), start);
     }
 }
@@ -70,7 +73,10 @@ fn a_full_disk_refuses_orders_then_disconnects_and_works_again_with_room<P: Orde
 
     fill_until(&mut pair, |pair| pair.state() != SessionState::Ready);
     pair.pass(seconds(60));
-    assert_eq!((pair.last_text("disconnected").as_str(), pair.dials.len()), ("primary:1: the journal has no room", 1));
+    assert_eq!(
+        (pair.last_text("disconnected").as_str(), pair.dials.len()),
+        ("primary:1: the journal has no room", 1)
+    );
 
     pair.disk.set_full(false);
     assert!(pair.recover() <= seconds(3));

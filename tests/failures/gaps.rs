@@ -1,4 +1,6 @@
-use floorlink::{AlarmKind, Decision, HaltKind, OrderEntry, Pillar, RefusalCode, SeqNum, SessionState, Status, UtpDirect};
+use floorlink::{
+    AlarmKind, Decision, HaltKind, OrderEntry, Pillar, RefusalCode, SeqNum, SessionState, Status, UtpDirect,
+};
 use floorlink_simulator::{Fallback, Site};
 
 use crate::pair::{Pair, settings};
@@ -54,7 +56,9 @@ fn many_messages_beyond_one_gap_draw_one_request() {
 #[test]
 fn what_is_held_beyond_a_gap_is_capped_and_the_excess_is_asked_for_again() {
     let mut gateway = Script::with_order();
-    let large = |seq: u64| format!("{}|58={}", fill(seq, 1).replace("17=E1", &format!("17=E{seq}")), "x".repeat(60_000));
+    let large = |seq: u64| {
+        format!("{}|58={}", fill(seq, 1).replace("17=E1", &format!("17=E{seq}")), "x".repeat(60_000))
+    };
     // These are 18 MB.
     (4..=303).for_each(|seq| gateway.says(&large(seq)));
     gateway.says(&again(&fill(3, 1)));
@@ -92,7 +96,10 @@ fn a_request_that_is_ignored_rejected_or_answered_garbled_is_repeated_and_then_h
         }
         let (kind, reason) = gateway.halt().unwrap();
         assert_eq!((kind, requests, gateway.fills()), (HaltKind::GapUnfilled, 5, vec![]));
-        assert!(reason.contains("message 3 ") && reason.contains(fault) && reason.contains("--next-in 4"), "{reason}");
+        assert!(
+            reason.contains("message 3 ") && reason.contains(fault) && reason.contains("--next-in 4"),
+            "{reason}"
+        );
     }
 }
 
@@ -172,7 +179,11 @@ fn our_gap_fill_covers_any_range_and_an_answered_order_is_not_called_undelivered
         let heard = gateway.hears();
         assert_eq!(heard.first().map(String::as_str), answer, "{range}");
         gateway.says("35=0|34=4|112=3");
-        assert_eq!((gateway.state(), gateway.order(id("A1")).status), (SessionState::Ready, Status::Open), "{range}");
+        assert_eq!(
+            (gateway.state(), gateway.order(id("A1")).status),
+            (SessionState::Ready, Status::Open),
+            "{range}"
+        );
     }
 }
 
@@ -194,7 +205,10 @@ fn a_report_during_recovery_outranks_the_proof() {
     gateway.says("35=2|34=3|7=3|16=0");
     gateway.says("35=8|34=4|11=A2|17=E2|20=0|39=0|150=0");
     gateway.answers_fence(5);
-    assert_eq!((gateway.news(), gateway.order(order).status), (vec!["sent", "recovering", "accepted", "ready"], Status::Open));
+    assert_eq!(
+        (gateway.news(), gateway.order(order).status),
+        (vec!["sent", "recovering", "accepted", "ready"], Status::Open)
+    );
 }
 
 #[test]
@@ -271,5 +285,8 @@ fn a_report_that_comes_after_its_number_was_skipped_is_still_booked() {
 fn a_fill_whose_number_is_too_low_is_booked_before_the_line_is_given_up() {
     let mut gateway = Script::with_order();
     gateway.says(&fill(2, 100));
-    assert_eq!((gateway.news(), gateway.hears()), (vec!["filled", "disconnected"], vec!["35=5|34=3".to_owned()]));
+    assert_eq!(
+        (gateway.news(), gateway.hears()),
+        (vec!["filled", "disconnected"], vec!["35=5|34=3".to_owned()])
+    );
 }

@@ -15,10 +15,18 @@ on_both_protocols!(
 
 fn a_silent_gateway_is_probed_and_then_given_up<P: OrderEntry>() {
     let mut pair = Pair::<P>::ready();
-    pair.nyse.silence_line();
-    pair.pass(seconds(71));
-    assert_eq!(pair.state(), SessionState::Ready);
-    pair.pass(seconds(1));
+    let mut sent_at = Vec::new();
+    while pair.state() == SessionState::Ready {
+        pair.step_toward(seconds(600));
+        if !pair.drain().is_empty() {
+            sent_at.push(pair.now.monotonic.as_secs());
+        }
+    }
+    assert_eq!(
+        (sent_at, pair.now.monotonic),
+        (vec![30, 36, 66], seconds(72)),
+        "a heartbeat, a probe, a heartbeat"
+    );
     assert_eq!(pair.last_text("disconnected"), "primary:1: the gateway was silent for 72 s");
     pair.recover();
 }
@@ -51,7 +59,8 @@ fn each_stage_of_an_attempt_has_a_deadline_and_only_a_logon_is_success<P: OrderE
 }
 
 fn reading_goes_on_while_a_write_is_pending<P: OrderEntry>() {
-    let mut pair = Pair::<P>::ready_with(config::<P>().pacing(Pacing::off()), settings::<P>().throttle(false));
+    let mut pair =
+        Pair::<P>::ready_with(config::<P>().pacing(Pacing::off()), settings::<P>().throttle(false));
     let first = pair.buy(100);
     pair.is_choked = true;
     let waiting: Vec<_> = (0..4000).map(|_| pair.try_submit::<P>(buy(100)).unwrap()).collect();
@@ -64,7 +73,10 @@ fn reading_goes_on_while_a_write_is_pending<P: OrderEntry>() {
     pair.settle();
     let count = |status: Status| waiting.iter().filter(|&&order| pair.order(order).status == status).count();
     assert!(count(Status::Open) > 0 && count(Status::NotDelivered) > 0);
-    assert_eq!((count(Status::Open) + count(Status::NotDelivered), count(Status::Open)), (4000, pair.taken().len() - 1));
+    assert_eq!(
+        (count(Status::Open) + count(Status::NotDelivered), count(Status::Open)),
+        (4000, pair.taken().len() - 1)
+    );
 }
 
 fn a_consumer_that_stops_reading_misses_nothing<P: OrderEntry>() {
@@ -116,6 +128,9 @@ fn a_clock_that_is_minutes_off_is_reported_once_and_the_session_is_kept() {
     let mut pair = Pair::<Pillar>::new(config::<Pillar>(), settings::<Pillar>(), MORNING);
     pair.skew = seconds(300);
     pair.pass(seconds(200));
-    assert_eq!((pair.state(), pair.alarms(), pair.dials.len()), (SessionState::Ready, vec![AlarmKind::ClockSkew], 1));
+    assert_eq!(
+        (pair.state(), pair.alarms(), pair.dials.len()),
+        (SessionState::Ready, vec![AlarmKind::ClockSkew], 1)
+    );
     assert_eq!(pair.last_text("alarm"), "the gateway's clock is 300 s ahead of ours");
 }

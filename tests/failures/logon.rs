@@ -18,7 +18,10 @@ fn bad_credentials_are_not_retried_until_a_restart<P: OrderEntry>() {
     let mut pair = Pair::<P>::new(config::<P>(), settings::<P>(), MORNING);
     pair.nyse.refuse_logons(true);
     pair.pass(seconds(600));
-    assert_eq!((pair.halt().unwrap().0, pair.dials.len(), pair.news()), (HaltKind::Credentials, 1, vec!["halted"]));
+    assert_eq!(
+        (pair.halt().unwrap().0, pair.dials.len(), pair.news()),
+        (HaltKind::Credentials, 1, vec!["halted"])
+    );
     pair.nyse.refuse_logons(false);
     pair.restart(None);
     pair.recover();
@@ -28,7 +31,8 @@ fn other_failures_back_off_and_never_stop<P: OrderEntry>() {
     let mut pair = Pair::<P>::ready();
     pair.nyse.take_down(Site::Primary);
     pair.pass(seconds(60));
-    let pauses: Vec<u128> = pair.dials.windows(2).map(|dials| (dials[1].0 - dials[0].0).as_millis()).collect();
+    let pauses: Vec<u128> =
+        pair.dials.windows(2).map(|dials| (dials[1].0 - dials[0].0).as_millis()).collect();
     assert_eq!(pauses[..8], [100, 200, 400, 800, 1600, 3200, 5000, 5000]);
     assert_eq!(pair.news()[..2], ["disconnected", "connect_failed"]);
     pair.nyse.bring_up(Site::Primary);
@@ -65,7 +69,11 @@ fn a_gateway_that_is_ahead_halts_until_a_person_sets_the_numbers<P: OrderEntry>(
     let now = pair.now;
     pair.core.decide(Decision::SetNumbers { next_out: Some(expected), next_in: None }, now).unwrap();
     pair.recover();
-    assert_eq!(forgotten.map(|order| pair.order(order).status), [Status::Open; 3], "their reports bring them back");
+    assert_eq!(
+        forgotten.map(|order| pair.order(order).status),
+        [Status::Open; 3],
+        "their reports bring them back"
+    );
     let next = pair.buy(500);
     assert_eq!(pair.taken(), [known, forgotten[0], forgotten[1], forgotten[2], next]);
     assert_eq!(pair.order(next).status, Status::Open);
@@ -106,7 +114,10 @@ fn a_shutdown_reads_on_for_a_fill_and_stops_dialling<P: OrderEntry>() {
 fn a_refused_logon_gives_the_gateways_reason_and_the_next_goes_on_with_the_numbers() {
     let mut gateway = Script::dialled(config::<Pillar>());
     gateway.says("35=5|34=1|1409=4|58=Closed for the night|789=1");
-    assert_eq!(gateway.last_text("connect_failed"), "primary:1: the gateway refused the logon: Closed for the night");
+    assert_eq!(
+        gateway.last_text("connect_failed"),
+        "primary:1: the gateway refused the logon: Closed for the night"
+    );
     gateway.accept();
     let logon = String::from_utf8(gateway.drain()).unwrap();
     assert!(logon.contains("\x0134=2\x01") && !logon.contains("\x01141="), "{logon}");
@@ -114,7 +125,8 @@ fn a_refused_logon_gives_the_gateways_reason_and_the_next_goes_on_with_the_numbe
 
 #[test]
 fn utpdirect_retries_the_same_address_until_the_gateway_notices_its_dead_line() {
-    let mut pair = Pair::<UtpDirect>::ready_with(config::<UtpDirect>().backup("backup:1"), settings::<UtpDirect>());
+    let mut pair =
+        Pair::<UtpDirect>::ready_with(config::<UtpDirect>().backup("backup:1"), settings::<UtpDirect>());
     pair.nyse.cut_line_unnoticed();
     assert!(pair.recover() > seconds(60));
     assert!(pair.last_text("connect_failed").contains("still logged on"));
@@ -143,7 +155,10 @@ fn however_a_connection_ends_the_next_starts_with_a_logon_and_nothing_of_the_las
         assert!(heard.len() == 1 && heard[0].starts_with("35=A|"), "{heard:?}");
         gateway.says("35=A|34=3");
         gateway.answers_fence(4);
-        assert_eq!((gateway.state(), gateway.fills(), gateway.alarms()), (SessionState::Ready, vec![], vec![]));
+        assert_eq!(
+            (gateway.state(), gateway.fills(), gateway.alarms()),
+            (SessionState::Ready, vec![], vec![])
+        );
     }
 }
 
@@ -173,7 +188,11 @@ fn a_gateway_that_expects_the_very_first_number_may_have_lost_an_order_that_it_t
 fn near_the_lock_out_it_raises_an_alarm_and_slows_down_across_restarts_but_never_stops() {
     let mut pair = Pair::<Pillar>::ready_with(config::<Pillar>(), settings::<Pillar>().lock_out(false));
     for logon in 2..=110 {
-        if logon % 2 == 0 { pair.restart(None) } else { pair.nyse.cut_line() }
+        if logon % 2 == 0 {
+            pair.restart(None)
+        } else {
+            pair.nyse.cut_line()
+        }
         assert_eq!(pair.recover() >= seconds(29), (81..=100).contains(&logon), "logon {logon}");
         assert_eq!(pair.alarms(), if logon < 80 { vec![] } else { vec![AlarmKind::NearLockout] });
     }

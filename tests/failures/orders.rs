@@ -22,7 +22,10 @@ fn a_fill_that_comes_again_under_a_new_number_is_booked_once_also_after_a_restar
     pair.restart(None);
     pair.nyse.resend_fill(execution).unwrap();
     pair.recover();
-    assert_eq!((pair.fills(), pair.order(order).filled.get(), pair.order(order).leaves.get()), (vec![100], 100, 200));
+    assert_eq!(
+        (pair.fills(), pair.order(order).filled.get(), pair.order(order).leaves.get()),
+        (vec![100], 100, 200)
+    );
 }
 
 fn a_fill_that_crosses_a_replace_or_a_cancel_finds_its_order<P: OrderEntry>() {
@@ -67,7 +70,8 @@ fn when_a_replace_is_rejected_the_cancel_that_named_it_is_sent_afresh<P: OrderEn
     let replace = pair.replace::<P>(order, 400);
     pair.cancel(order);
     pair.settle();
-    let named: Vec<_> = pair.nyse.books().requests()[2..].iter().map(|request| request.orig_id().unwrap()).collect();
+    let named: Vec<_> =
+        pair.nyse.books().requests()[2..].iter().map(|request| request.orig_id().unwrap()).collect();
     assert_eq!((named, pair.order(order).status), (vec![replace, order], Status::Canceled));
 }
 
@@ -98,7 +102,8 @@ fn a_bust_and_a_cancel_that_come_unasked_are_delivered<P: OrderEntry>() {
 #[test]
 fn a_fill_that_comes_again_as_a_possible_duplicate_is_booked_once() {
     let mut gateway = Script::with_order();
-    for report in [fill(3, 100), again(&fill(3, 100)), again(&fill(4, 100)), format!("{}|97=Y", fill(5, 100))] {
+    for report in [fill(3, 100), again(&fill(3, 100)), again(&fill(4, 100)), format!("{}|97=Y", fill(5, 100))]
+    {
         gateway.says(&report);
     }
     assert_eq!((gateway.news(), gateway.order(id("A1")).filled.get()), (vec!["filled"], 100));
@@ -113,8 +118,12 @@ fn a_session_reject_resolves_the_request_that_had_the_number_even_beyond_a_gap()
     gateway.says("35=3|34=3|45=4|58=R012: bad tag|789=7");
     gateway.says("35=3|34=9|45=6|789=7");
     assert_eq!(gateway.news(), ["rejected", "cancel_rejected"]);
-    assert_eq!(orders.map(|order| gateway.order(order).status), [Status::Pending, Status::Rejected, Status::Pending]);
-    let rejected = gateway.events.iter().find(|event| event.name() == "rejected").and_then(Event::update).unwrap();
+    assert_eq!(
+        orders.map(|order| gateway.order(order).status),
+        [Status::Pending, Status::Rejected, Status::Pending]
+    );
+    let rejected =
+        gateway.events.iter().find(|event| event.name() == "rejected").and_then(Event::update).unwrap();
     assert_eq!(rejected.reason().unwrap().code(), Some(12));
 }
 

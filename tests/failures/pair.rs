@@ -120,7 +120,12 @@ impl<P: OrderEntry> Pair<P> {
         let start = self.now.monotonic;
         self.settle();
         while self.state() != SessionState::Ready {
-            assert!(self.now.monotonic < start + seconds(600), "it is still {}: {:?}", self.state(), self.halt());
+            assert!(
+                self.now.monotonic < start + seconds(600),
+                "it is still {}: {:?}",
+                self.state(),
+                self.halt()
+            );
             self.step_toward(start + seconds(600));
             self.settle();
         }

@@ -48,7 +48,12 @@ pub fn config<P: OrderEntry>() -> Config {
     let (address, sender) = ("primary:1", "DESK".parse().unwrap());
     let config = if P::KIND == SessionKind::Pillar {
         let settings = pillar::Settings::new("ABCD".parse().unwrap(), "1234".parse().unwrap());
-        Config::pillar(address, sender, "journal", settings.sub_id("DSK1".parse().unwrap()).password(PASSWORD))
+        Config::pillar(
+            address,
+            sender,
+            "journal",
+            settings.sub_id("DSK1".parse().unwrap()).password(PASSWORD),
+        )
     } else {
         Config::utpdirect(address, sender, "journal", utpdirect::Settings::new("ABC".parse().unwrap()))
     };
@@ -70,7 +75,8 @@ impl Desk {
     pub fn new(config: Config, time: &str) -> Self {
         let (disk, now) = (Memory::default(), Now { wall: time.parse().unwrap(), monotonic: Duration::ZERO });
         let core = Core::open(&config, Arc::new(disk.clone()), now).unwrap();
-        let mut desk = Self { cursor: Cursor::of_run(&core), core, config, disk, now, events: Vec::new(), told: 0 };
+        let mut desk =
+            Self { cursor: Cursor::of_run(&core), core, config, disk, now, events: Vec::new(), told: 0 };
         desk.core.tick(now);
         desk
     }
@@ -130,7 +136,8 @@ impl Desk {
     }
 
     pub fn replace<P: OrderEntry>(&mut self, order: ClOrdId, shares: u32) -> ClOrdId {
-        let id = self.core.replace::<P>(order, &floorlink::Change::new().qty(shares).into(), self.now).unwrap();
+        let id =
+            self.core.replace::<P>(order, &floorlink::Change::new().qty(shares).into(), self.now).unwrap();
         self.work();
         id
     }
@@ -162,18 +169,25 @@ impl Desk {
 
     /// The shares of each fill so far.
     pub fn fills(&self) -> Vec<u32> {
-        let shares = |event: &Event| if let Event::Filled(fill) = event { Some(fill.execution().qty.get()) } else { None };
+        let shares = |event: &Event| {
+            if let Event::Filled(fill) = event { Some(fill.execution().qty.get()) } else { None }
+        };
         self.events.iter().filter_map(shares).collect()
     }
 
     pub fn alarms(&self) -> Vec<AlarmKind> {
-        self.events.iter().filter_map(|event| if let Event::Alarm(alarm) = event { Some(alarm.kind()) } else { None }).collect()
+        self.events
+            .iter()
+            .filter_map(|event| if let Event::Alarm(alarm) = event { Some(alarm.kind()) } else { None })
+            .collect()
     }
 
     /// The text of the last notice that has this name.
     pub fn last_text(&self, name: &str) -> String {
         match self.events.iter().rfind(|event| event.name() == name) {
-            Some(Event::Disconnected(notice) | Event::ConnectFailed(notice) | Event::Ready(notice)) => notice.to_string(),
+            Some(Event::Disconnected(notice) | Event::ConnectFailed(notice) | Event::Ready(notice)) => {
+                notice.to_string()
+            }
             Some(Event::Alarm(alarm)) => alarm.to_string(),
             other => panic!("no text for {name}: {other:?}"),
         }

@@ -25,7 +25,9 @@ pub fn frame(body: &str) -> Vec<u8> {
         }
     }
     // Each character stands for one byte, so that a test can send any.
-    let bytes = |text: &str| text.chars().map(|letter| if letter == '|' { 1 } else { letter as u8 }).collect::<Vec<u8>>();
+    let bytes = |text: &str| {
+        text.chars().map(|letter| if letter == '|' { 1 } else { letter as u8 }).collect::<Vec<u8>>()
+    };
     let mut message = bytes(&format!("8=FIX.4.2|9={}|{body}", body.chars().count()));
     let sum = message.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte));
     message.extend(bytes(&format!("10={sum:03}|")));

@@ -4,13 +4,14 @@ mod admin;
 mod inbox;
 mod logon;
 mod recovery;
+mod secret;
 mod send;
 
 use std::time::Duration;
 
 use floorlink_types::SeqNum;
 use pillar_fix::code::MsgType;
-use pillar_fix::{BEGIN_STRING, Frame, Garble, LogonOptions, Message, Tag, tag};
+use pillar_fix::{BEGIN_STRING, Frame, LogonOptions, Message, Tag, tag};
 use secrecy::SecretSlice;
 
 use self::inbox::{Held, Inbox};
@@ -75,6 +76,14 @@ impl Fix {
                 session.deliver(Role::Report, seq, Inbound::Fix(message))
             }
             seq => self.handle_slowly(session, message, seq.ok()),
+        }
+    }
+
+    #[cold]
+    fn handle_stored<A: App>(&mut self, session: &mut Session<A>, bytes: &[u8]) -> Step {
+        match Message::parse(bytes) {
+            Ok(message) => self.handle(session, &message),
+            Err(why) => self.garbled(session, why.to_string()),
         }
     }
 
@@ -162,7 +171,7 @@ impl Fix {
         }
     }
 
-    /// Journals a message that is not delivered. It may echo our Logon, so it is stored without any password.
+    /// Journals a message that is not delivered.
     fn record<A: App>(
         &self,
         session: &mut Session<A>,
@@ -170,9 +179,7 @@ impl Fix {
         through: SeqNum,
         message: &Message<'_>,
     ) -> Step {
-        let mut safe = Vec::new();
-        message.copy_without_password(&mut safe);
-        Ok(session.record(Record::Received { role, through, message: &safe })?)
+        Ok(session.record(Record::Received { role, through, message: message.as_bytes() })?)
     }
 
     fn deliver_held<A: App>(&mut self, session: &mut Session<A>) -> Step {
@@ -222,12 +229,6 @@ impl Fix {
     }
 }
 
-/// Garbled bytes, as far as is safe to show: a peer could echo our Logon.
-fn describe(why: Garble, bytes: &[u8]) -> String {
-    let shown = bytes.windows(4).position(|window| window == b"554=").map_or(bytes, |at| &bytes[..at]);
-    format!("{why}, in \"{}\"", excerpt(shown).replace("\\x01", "|"))
-}
-
 impl<A: App> Wire<A> for Fix {
     /// After a failover the gateway may number on from its last report, so each connection expects that.
     fn log_on(&mut self, session: &mut Session<A>) -> Step {
@@ -243,7 +244,10 @@ impl<A: App> Wire<A> for Fix {
             let rest = &bytes[used..];
             match &pillar_fix::read(rest) {
                 Frame::Message(message) => {
-                    self.handle(session, message)?;
+                    match secret::scrubbed(message, self.sender.password()) {
+                        None => self.handle(session, message)?,
+                        Some(safe) => self.handle_stored(session, &safe)?,
+                    }
                     used += message.len();
                 }
                 Frame::Incomplete => break,
@@ -251,7 +255,7 @@ impl<A: App> Wire<A> for Fix {
                     return Err(Stop::Drop(format!("the answer to the logon is not FIX: {why}")));
                 }
                 &Frame::Garbled { why, skip } => {
-                    self.garbled(session, describe(why, &rest[..skip]))?;
+                    self.garbled(session, secret::describe(why, &rest[..skip], self.sender.password()))?;
                     used += skip;
                 }
             }

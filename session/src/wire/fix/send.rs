@@ -26,6 +26,11 @@ impl Sender {
         Self { encoder: Encoder::new(identity.sender, identity.party), password, options }
     }
 
+    #[inline]
+    pub(super) fn password(&self) -> &[u8] {
+        self.password.expose_secret()
+    }
+
     /// Sends the message that `write` appends under our next number, and gives that number.
     fn send<A: App>(
         &mut self,
