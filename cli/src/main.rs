@@ -4,6 +4,7 @@ mod completions;
 mod decode;
 mod dictionary;
 mod failure;
+mod journal;
 mod output;
 mod report;
 #[allow(unused, reason = "no subcommand prints events yet")]
@@ -31,6 +32,7 @@ Exit status:
 #[derive(Debug, Subcommand)]
 enum Command {
     Sim(sim::Args),
+    Journal(journal::Args),
     Decode(decode::Args),
     Report(report::Args),
     Dictionary(dictionary::Args),
@@ -40,6 +42,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Sim(args) => sim::run(args),
+        Command::Journal(args) => journal::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Report(args) => report::run(args),
         Command::Dictionary(args) => dictionary::run(args),

@@ -1,18 +1,20 @@
 //! `floorlink decode`.
 
 mod explain;
+mod journal;
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
+use floorlink::journal::Journal;
 
 use self::explain::{Emphasis, Format, Printer, Tally};
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, Colour, Style};
 
-/// Explain a FIX log, a UTPDirect stream or a packet capture, field by field
+/// Explain a FIX log, a UTPDirect stream, a packet capture or a journal, field by field
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -20,7 +22,7 @@ Examples:
   tail -f session.log | floorlink decode
   floorlink decode gateway.pcapng --json | jq 'select(.valid | not)'")]
 pub struct Args {
-    /// What to read; `-` is standard input
+    /// A file, or a journal's folder; `-` is standard input
     #[arg(default_value = "-")]
     file: PathBuf,
     /// Print one JSON object for each message
@@ -28,15 +30,23 @@ pub struct Args {
     json: bool,
 }
 
+enum Source {
+    Bytes(Box<dyn Read>),
+    Journal(Journal),
+}
+
 pub fn run(args: Args) -> Outcome {
-    let (name, input) = open(&args.file).map_err(Failure::usage)?;
+    let (name, source) = open(&args.file)?;
     let colour = Colour::of_stdout();
     let paint = move |emphasis, text: &str| colour.paint(style(emphasis), text).to_string();
     let format = if args.json { Format::Json } else { Format::Text(&paint) };
 
     let mut out = output::stdout();
     let mut printer = Printer::new(format, &mut out, io::stderr());
-    explain::read(input, &mut printer)?;
+    match source {
+        Source::Bytes(input) => explain::read(input, &mut printer)?,
+        Source::Journal(source) => journal::read(&source, &mut printer)?,
+    }
     let tally = printer.tally();
     if tally.is_sound() && !args.json {
         writeln!(out, "{tally}")?;
@@ -45,17 +55,19 @@ pub fn run(args: Args) -> Outcome {
     verdict(tally).with_context(|| name).map_err(Failure::from)
 }
 
-fn open(path: &Path) -> anyhow::Result<(String, Box<dyn Read>)> {
+fn open(path: &Path) -> Result<(String, Source), Failure> {
     if path == "-" {
         if io::stdin().is_terminal() {
             writeln!(io::stderr(), "Paste FIX messages, then press Ctrl-D.")?;
         }
-        return Ok(("standard input".into(), Box::new(io::stdin())));
+        return Ok(("standard input".into(), Source::Bytes(Box::new(io::stdin()))));
     }
     let name = path.display().to_string();
-    anyhow::ensure!(!path.is_dir(), "{name} is a folder; name a file in it");
-    let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
-    Ok((name, Box::new(file)))
+    if journal::is_journal(path) {
+        return Ok((name, Source::Journal(crate::journal::open(path)?)));
+    }
+    let file = File::open(path).with_context(|| format!("cannot open {name}")).map_err(Failure::usage)?;
+    Ok((name, Source::Bytes(Box::new(file))))
 }
 
 fn verdict(tally: Tally) -> anyhow::Result<()> {

@@ -65,7 +65,8 @@ impl Line {
     }
 }
 
-fn clock(time: Timestamp) -> String {
+/// A time on a New York clock.
+pub fn clock(time: Timestamp) -> String {
     let span = time.time_of_day().since_midnight();
     let seconds = span.as_secs();
     format!("{:02}:{:02}:{:02}.{:03}", seconds / 3600, seconds / 60 % 60, seconds % 60, span.subsec_millis())

@@ -2,6 +2,7 @@
 
 mod decode;
 mod frame;
+mod journal;
 mod report;
 mod sim;
 mod support;

@@ -62,6 +62,9 @@ pub struct Place {
     pub from: Option<SocketAddr>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub to: Option<SocketAddr>,
+    /// In a journal: `in` or `out`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub direction: Option<&'static str>,
     /// What a logger wrote before the message, as printable ASCII.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub prefix: Option<String>,
@@ -75,6 +78,7 @@ impl fmt::Display for Place {
             self.packet.map(|packet| format!("packet {packet}")),
             self.time.map(|time| time.to_string()),
             self.from.zip(self.to).map(|(from, to)| format!("{from} > {to}")),
+            self.direction.map(str::to_owned),
             self.prefix.clone(),
         ];
         f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join("  "))

@@ -9,5 +9,7 @@ mod found;
 mod print;
 mod source;
 
+#[allow(unused_imports, reason = "for sources outside this folder, which not every includer has")]
+pub use found::{Found, Place, Protocol, Sink};
 pub use print::{Emphasis, Format, Printer, Tally};
 pub use source::read;

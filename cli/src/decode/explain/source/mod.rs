@@ -21,6 +21,9 @@ use super::found::{Place, Sink};
 
 const GZIP: &[u8] = b"\x1f\x8b\x08";
 
+/// A journal is read by position, so it cannot come through a pipe.
+const JOURNAL: &[u8] = b"FLOORLNK";
+
 const OTHER_ARCHIVES: [(&[u8], &str); 5] = [
     (b"PK\x03\x04", "zip"),
     (b"BZh9", "bzip2"),
@@ -39,6 +42,10 @@ pub fn read<'a>(reader: impl Read + 'a, sink: &mut dyn Sink) -> io::Result<()> {
     }
     if let Some((_, kind)) = OTHER_ARCHIVES.iter().find(|(magic, _)| head.starts_with(magic)) {
         return sink.damage(Place::default(), &format!("this is a {kind} file; unpack it first"));
+    }
+    if head == JOURNAL {
+        return sink
+            .damage(Place::default(), "this is a file of a journal; save it unpacked, and name that file");
     }
     if let Some(order) = utf16::byte_order(&head).filter(|_| utpdirect::whole_length(&head).is_none()) {
         reader = Box::new(Utf16::new(reader, order));

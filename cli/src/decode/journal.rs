@@ -1,0 +1,45 @@
+//! A journal as a source of messages.
+
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
+use floorlink::journal::Journal;
+use floorlink::{Printable, SessionKind};
+
+use super::explain::{Found, Place, Protocol, Sink};
+use crate::journal::direction;
+
+/// Whether `path` is a folder, or a file that starts as a journal's do. A pipe is left unread.
+pub fn is_journal(path: &Path) -> bool {
+    let mut head = [0; Journal::MAGIC.len()];
+    let mut read = || File::open(path)?.read_exact_at(&mut head, 0);
+    path.is_dir() || (path.is_file() && read().is_ok() && head == Journal::MAGIC)
+}
+
+/// Hands over each message. Damage goes to the sink, so an error is the sink's own.
+pub fn read(journal: &Journal, sink: &mut dyn Sink) -> io::Result<()> {
+    let protocol = if journal.kind() == SessionKind::UtpDirect { Protocol::UtpDirect } else { Protocol::Fix };
+    let damage = |sink: &mut dyn Sink, error: floorlink::Error| {
+        sink.damage(Place::default(), &Printable(error.to_string().as_bytes()).to_string())
+    };
+    let messages = match journal.messages(None) {
+        Ok(messages) => messages,
+        Err(error) => return damage(sink, error),
+    };
+    for message in messages {
+        match message {
+            Ok(message) => {
+                let place = Place {
+                    time: Some(message.time()),
+                    direction: Some(direction(&message)),
+                    ..Place::default()
+                };
+                sink.message(Found::new(protocol, message.bytes(), place))?;
+            }
+            Err(error) => damage(sink, error)?,
+        }
+    }
+    sink.idle()
+}

@@ -1,0 +1,123 @@
+//! `floorlink journal`.
+
+mod decide;
+mod export;
+mod list;
+mod state;
+mod table;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use floorlink::journal::Journal;
+use floorlink::{Error, JournalError, TradingDate};
+
+pub use self::export::direction;
+use crate::failure::{Failure, Outcome};
+use crate::output;
+
+/// Look into a session's journal, check it, export it, or record a decision in it
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Looking is safe while a client runs. A decision needs the client to have stopped.
+
+Examples:
+  floorlink journal state --journal journal
+  floorlink journal fills --journal journal --date 2026-03-02 --json
+  floorlink journal export --journal journal > session.log
+  floorlink journal set-numbers --next-out 4711 --journal journal")]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Command {
+    /// Show the session, its numbers, any halt, and its days. It exits 1 while the session is halted
+    State(View),
+    /// List a day's orders
+    Orders(list::Orders),
+    /// List a day's fills, busts and corrections
+    Fills(View),
+    /// Check every checksum, and that the records still give the events that are stored with them
+    Verify(Folder),
+    /// Write the messages as a log, or the events as JSON lines
+    Export(export::Args),
+    #[command(flatten)]
+    Decide(decide::Command),
+}
+
+#[derive(Debug, clap::Args)]
+struct Folder {
+    /// The journal's folder
+    #[arg(long, value_name = "DIR")]
+    journal: PathBuf,
+}
+
+#[derive(Debug, clap::Args)]
+struct View {
+    #[command(flatten)]
+    folder: Folder,
+    /// The trading day, as YYYY-MM-DD; by default the newest
+    #[arg(long)]
+    date: Option<TradingDate>,
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Outcome {
+    match args.command {
+        Command::State(view) => state::run(&view),
+        Command::Orders(args) => list::orders(&args),
+        Command::Fills(view) => list::fills(&view),
+        Command::Verify(folder) => verify(&folder.open()?),
+        Command::Export(args) => export::run(&args),
+        Command::Decide(command) => decide::run(command),
+    }
+}
+
+impl Folder {
+    fn open(&self) -> Result<Journal, Failure> {
+        open(&self.journal)
+    }
+}
+
+/// Opens a journal's folder, or one of its files.
+pub fn open(path: &Path) -> Result<Journal, Failure> {
+    Journal::open(path).map_err(failure)
+}
+
+/// Asking for what is not there is wrong usage. What is wrong with a journal is bad data.
+fn failure(error: Error) -> Failure {
+    let is_usage = match &error {
+        Error::Journal { problem: JournalError::Io(error), .. } => error.kind() == io::ErrorKind::NotFound,
+        Error::Journal { problem, .. } => {
+            matches!(
+                problem,
+                JournalError::Empty | JournalError::NotAJournal | JournalError::NoSuchDay { .. }
+            )
+        }
+        other => matches!(other, Error::Decision(_)),
+    };
+    if is_usage { Failure::usage(error) } else { error.into() }
+}
+
+fn verify(journal: &Journal) -> Outcome {
+    let (found, mut out) = (journal.verify()?, output::stdout());
+    let counts = [
+        (found.files, "file"),
+        (found.records, "record"),
+        (found.messages, "message"),
+        (found.events, "event"),
+    ];
+    writeln!(out, "sound: {}", counts.map(|(count, noun)| counted(count, noun)).join(", "))?;
+    for date in &found.not_refolded {
+        writeln!(out, "{date} rests on files that have been moved away, so only its checksums were checked")?;
+    }
+    Ok(out.flush()?)
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,204 @@
+//! `floorlink journal`, and `decode` of a journal, on journals that a real client wrote.
+
+use std::fs;
+use std::path::PathBuf;
+
+use floorlink::{
+    Change, Client, Config, Error, Event, Order, OrderEntry, Pillar, SessionKind, Side, UtpDirect,
+};
+use floorlink_simulator::Simulator;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::support::{Finished, finish, floorlink, run};
+
+struct Desk {
+    nyse: Simulator,
+    folder: TempDir,
+    /// The id of an order that is open, after a replace, two fills and a bust of the first.
+    order: String,
+}
+
+fn block_on<T>(work: impl Future<Output = T>) -> T {
+    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(work)
+}
+
+impl Desk {
+    async fn after_trading<P: OrderEntry>() -> Self {
+        let nyse = if P::KIND == SessionKind::Pillar { Simulator::pillar() } else { Simulator::utpdirect() };
+        let mut desk = Self { nyse: nyse.unwrap(), folder: TempDir::new().unwrap(), order: String::new() };
+        let (client, mut events) = Client::<P>::connect(desk.config()).await.unwrap();
+        let price = "187.25".parse().unwrap();
+        let order = Order::limit(Side::Buy, 500, "IBM".parse().unwrap(), price).parent("P1".parse().unwrap());
+        let ticket = client.submit(order).await.unwrap();
+        ticket.accepted().await.unwrap();
+        ticket.replace(Change::new().qty(900)).await.unwrap().confirmed().await.unwrap();
+        let first = desk.nyse.fill(ticket.id(), 100, price).unwrap();
+        desk.nyse.fill(ticket.id(), 200, price).unwrap();
+        desk.nyse.bust(first).unwrap();
+        while !matches!(events.next().await.unwrap(), Event::Busted(_)) {}
+        client.shutdown().await.unwrap();
+        desk.order = ticket.id().to_string();
+        desk
+    }
+
+    fn path(&self) -> PathBuf {
+        self.folder.path().join("journal")
+    }
+
+    fn config(&self) -> Config {
+        let config = Config::from_toml(&self.nyse.config_toml(self.path())).unwrap();
+        config.map_pillar(|pillar| pillar.password("s3cret-marker"))
+    }
+
+    fn journal(&self, args: &[&str]) -> Finished {
+        run(&[&["journal"], args, &["--journal", self.path().to_str().unwrap()]].concat())
+    }
+
+    fn first_file(&self) -> PathBuf {
+        self.path().join("00000001.journal")
+    }
+}
+
+fn objects(finished: &Finished) -> Vec<Value> {
+    finished.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+fn column(objects: &[Value], key: &str) -> Value {
+    objects.iter().map(|object| object[key].clone()).collect()
+}
+
+#[test]
+fn state_orders_and_fills_show_the_day() {
+    for desk in [block_on(Desk::after_trading::<Pillar>()), block_on(Desk::after_trading::<UtpDirect>())] {
+        let state = &objects(&desk.journal(&["state", "--json"]))[0];
+        let (next_out, _) = desk.nyse.with(|gateway| gateway.next_numbers("SIM01")).unwrap();
+        assert_eq!((&state["client"], &state["next_out"]), (&json!("stopped"), &json!(next_out)));
+        assert_eq!((&state["orders"], &state["addresses"][0]["logons"]), (&json!({ "open": 1 }), &json!(1)));
+        assert!(desk.journal(&["state"]).stdout.contains("\nclient    not running; it was shut down\n"));
+
+        let gateways = desk.nyse.books().order(&desk.order).unwrap().clone();
+        let order = &objects(&desk.journal(&["orders", "--json"]))[0];
+        assert_eq!((&order["ids"], &order["filled"]), (&json!(gateways.ids()), &json!(200)));
+        let table = desk.journal(&["orders", "--live"]).stdout;
+        assert!(table.contains("  open    buy   900  IBM     187.25     200     600  "), "{table}");
+
+        let fills = objects(&desk.journal(&["fills", "--json", "--date", state["date"].as_str().unwrap()]));
+        assert_eq!(column(&fills, "event"), json!(["filled", "filled", "busted"]));
+        assert_eq!(column(&fills, "qty"), json!([100, 200, 100]));
+        let table = desk.journal(&["fills"]).stdout;
+        assert!(table.lines().nth(3).unwrap().ends_with(fills[0]["exec_id"].as_str().unwrap()), "{table}");
+    }
+}
+
+#[test]
+fn an_export_decodes_to_the_same_messages_as_the_journal_and_has_no_password() {
+    for desk in [block_on(Desk::after_trading::<Pillar>()), block_on(Desk::after_trading::<UtpDirect>())] {
+        let export = floorlink(&["journal", "export", "--journal"]).arg(desk.path()).output().unwrap().stdout;
+        assert!(!String::from_utf8_lossy(&export).contains("s3cret"));
+        let exported = finish(&mut floorlink(&["decode", "--json"]), &export);
+        let renamed = desk.folder.path().join("copy.bin");
+        fs::copy(desk.first_file(), &renamed).unwrap();
+        for path in [desk.path(), renamed] {
+            let direct = run(&["decode", "--json", path.to_str().unwrap()]);
+            assert_eq!((direct.status, exported.status), (0, 0), "{direct:?}");
+            let direct = objects(&direct);
+            assert_eq!(column(&direct, "fields"), column(&objects(&exported), "fields"));
+            assert_eq!(column(&direct[..2], "direction"), json!(["out", "in"]));
+        }
+        let events = objects(&desk.journal(&["export", "--format", "jsonl"]));
+        assert_eq!(column(&events[..3], "event"), json!(["ready", "sent", "accepted"]));
+    }
+}
+
+#[test]
+fn the_command_that_a_halt_names_resolves_it_and_changes_no_earlier_byte() {
+    block_on(async {
+        let desk = Desk::after_trading::<Pillar>().await;
+        desk.nyse.disaster();
+        let Err(Error::Halted(halt)) = Client::<Pillar>::connect(desk.config()).await else {
+            panic!("no halt")
+        };
+        let state = desk.journal(&["state"]);
+        assert!(state.status == 1 && state.stdout.contains("halted    started_over: "), "{state:?}");
+
+        let before = fs::read(desk.first_file()).unwrap();
+        let command: Vec<&str> = halt.reason().split('`').nth(1).unwrap().split(' ').skip(1).collect();
+        let decided = run(&command);
+        assert!(decided.stdout.ends_with("\n1 open order taken as cancelled\n"), "{decided:?}");
+        assert_eq!(fs::read(desk.first_file()).unwrap(), before);
+        assert_eq!(desk.journal(&["state"]).status, 0);
+        assert!(desk.journal(&["orders", "--live"]).stdout.starts_with("no live orders on "));
+        Client::<Pillar>::connect(desk.config()).await.unwrap().0.shutdown().await.unwrap();
+    });
+}
+
+#[test]
+fn each_decision_is_recorded_and_shown() {
+    let desk = block_on(Desk::after_trading::<UtpDirect>());
+    let set = desk.journal(&["set-numbers", "--next-out", "40"]);
+    assert_eq!(set.stdout, "recorded: set-numbers next-out=40\nnext out is 40, and was 3\n");
+    assert_eq!(desk.journal(&["retry"]).stdout, "recorded: retry\n");
+    assert_eq!(desk.journal(&["resolve", &desk.order, "Cancelled"]).status, 0);
+
+    let state = &objects(&desk.journal(&["state", "--json"]))[0];
+    let decisions = column(state["decisions"].as_array().unwrap(), "decision");
+    assert_eq!(
+        (decisions, &state["orders"]),
+        (json!(["set-numbers next-out=40", "retry"]), &json!({ "canceled": 1 }))
+    );
+    assert!(desk.journal(&["verify"]).stdout.starts_with("sound: 4 files, "));
+}
+
+#[test]
+fn while_a_client_runs_it_can_be_looked_at_and_a_decision_says_what_to_do() {
+    block_on(async {
+        let desk = Desk::after_trading::<Pillar>().await;
+        let (client, _) = Client::<Pillar>::connect(desk.config()).await.unwrap();
+        assert_eq!(objects(&desk.journal(&["state", "--json"]))[0]["client"], "ready");
+        assert_eq!(desk.journal(&["verify"]).status, 0);
+        let refused = desk.journal(&["start-over"]);
+        assert!(
+            refused.status == 1 && refused.stderr.contains("nothing was recorded. Stop the client"),
+            "{refused:?}"
+        );
+        client.shutdown().await.unwrap();
+    });
+}
+
+#[test]
+fn asking_for_what_is_not_there_is_wrong_usage() {
+    let desk = block_on(Desk::after_trading::<UtpDirect>());
+    for (args, why) in [
+        (&["fills", "--date", "2001-02-03"][..], "it has nothing of 2001-02-03"),
+        (&["export", "--format", "fix"], "a UTPDirect session"),
+        (&["resolve", "NOPE", "canceled"], "no order has the id NOPE"),
+        (&["resolve", &desk.order, "open"], "nothing to resolve"),
+        (&["set-numbers"], "--next-out"),
+        (&["set-numbers", "--next-in", "0"], "0 is not in"),
+    ] {
+        let finished = desk.journal(args);
+        assert!(finished.status == 2 && finished.stderr.contains(why), "{finished:?}");
+    }
+    let typo = desk.folder.path().join("jornal");
+    assert_eq!(run(&["journal", "retry", "--journal", typo.to_str().unwrap()]).status, 2);
+    assert!(!typo.exists(), "a decision never starts a journal");
+}
+
+#[test]
+fn damage_is_named_by_every_command_and_is_bad_data() {
+    let desk = block_on(Desk::after_trading::<Pillar>());
+    let mut bytes = fs::read(desk.first_file()).unwrap();
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
+    fs::write(desk.first_file(), &bytes).unwrap();
+    let mut all = ["verify", "state", "orders", "fills", "export", "retry"]
+        .map(|command| desk.journal(&[command]))
+        .into_iter();
+    let is_named = |finished: Finished| {
+        finished.status == 1 && finished.stderr.contains("00000001.journal is damaged at byte")
+    };
+    assert!(all.all(is_named));
+    assert!(is_named(run(&["decode", desk.path().to_str().unwrap()])));
+    assert!(finish(&mut floorlink(&["decode"]), &bytes).stderr.contains("this is a file of a journal"));
+}
