@@ -8,8 +8,8 @@ use floorlink_types::{Timestamp, TradingDate};
 use super::chores::{Space, Syncing};
 use super::format::{self, HEADER, Header};
 use super::{
-    Entry, Identity, JournalError, JournalId, JournalSettings, NoRoom, Place, Record, Segment, SegmentNo,
-    Storage,
+    Entry, Identity, JournalError, JournalId, JournalSettings, MAX_ENTRY, NoRoom, Place, Record, Segment,
+    SegmentNo, Storage,
 };
 
 /// The most bytes of notes that go with one record.
@@ -142,6 +142,10 @@ impl Journal {
         self.scratch.clear();
         format::open(time, record, &mut self.scratch);
         let length = self.scratch.len();
+        // A reader would take a longer one for damage.
+        if length + MAX_NOTES > MAX_ENTRY {
+            return Err(NoRoom);
+        }
         let is_last_word = matches!(record, Record::Notice { .. } | Record::Closed);
         self.make_room(time, if is_last_word { length } else { length + MAX_NOTES + LAST_WORDS })?;
         fold(self.current.end, &mut Notes(Some(&mut self.scratch)));
