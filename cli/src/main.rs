@@ -7,9 +7,9 @@ mod failure;
 mod journal;
 mod output;
 mod report;
-#[allow(unused, reason = "no subcommand prints events yet")]
 mod show;
 mod sim;
+mod trade;
 
 use std::process::ExitCode;
 
@@ -33,6 +33,7 @@ Exit status:
 enum Command {
     Sim(sim::Args),
     Journal(journal::Args),
+    Trade(trade::Args),
     Decode(decode::Args),
     Report(report::Args),
     Dictionary(dictionary::Args),
@@ -43,6 +44,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Sim(args) => sim::run(args),
         Command::Journal(args) => journal::run(args),
+        Command::Trade(args) => trade::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Report(args) => report::run(args),
         Command::Dictionary(args) => dictionary::run(args),

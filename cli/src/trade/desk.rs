@@ -1,0 +1,198 @@
+//! The loop that prints events and acts on lines of input.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use anyhow::{Context, anyhow};
+use floorlink::{Client, Event, Events, Halt, Protocol, Refusal, SessionState};
+use tokio::runtime::Handle;
+use tokio::sync::mpsc;
+
+use super::grammar::{Form, Reply, Verb, Words};
+use super::input::{self, Input};
+use super::terminal::Terminal;
+use crate::failure::Outcome;
+use crate::output::{self, Style};
+use crate::show::{self, Format, Line};
+
+/// The most events that are printed before a flush, and a look at the input.
+const BATCH: usize = 1024;
+
+/// A session, and the verbs that it takes.
+pub struct Desk<P: Protocol> {
+    pub client: Client<P>,
+    runtime: Handle,
+    verbs: Vec<Verb<P>>,
+}
+
+enum Turn {
+    Event(Option<Box<Event>>),
+    Input(Option<Input>),
+}
+
+impl<P: Protocol> Desk<P> {
+    pub fn new(client: Client<P>, runtime: Handle, verbs: Vec<Verb<P>>) -> Self {
+        Self { client, runtime, verbs }
+    }
+
+    /// Waits for a call of the client's. A signal shuts the client down, which ends the call.
+    pub fn wait<T>(&self, call: impl Future<Output = T>) -> T {
+        self.runtime.block_on(call)
+    }
+
+    pub fn forms(&self) -> Vec<Form> {
+        self.verbs.iter().map(|verb| verb.form.clone()).collect()
+    }
+
+    /// Works until told to stop, then logs out and prints the last events.
+    pub fn run(&self, mut events: Events, format: Format) -> Outcome {
+        let mut screen = Screen::new(format);
+        let served = self.serve(&mut events, &mut screen);
+        let halt = self.client.halt();
+        let closed = self.wait(self.client.shutdown());
+        while let Some(event) = self.wait(events.next()) {
+            screen.event(&event)?;
+        }
+        screen.flush()?;
+        served?;
+        closed?;
+        // Only a person can have dealt with a halt.
+        let untended = screen.halt.take().filter(|_| !screen.is_attended);
+        match halt.or(self.client.halt()).or(untended) {
+            Some(halt) => Err(floorlink::Error::Halted(halt).into()),
+            None => Ok(()),
+        }
+    }
+
+    fn serve(&self, events: &mut Events, screen: &mut Screen) -> anyhow::Result<()> {
+        let (sender, mut lines) = mpsc::channel(64);
+        let mut sender = Some(sender);
+        while screen.halt.is_none() || screen.is_attended {
+            if let Some(sender) = sender.take_if(|_| screen.has_been_ready || screen.halt.is_some()) {
+                self.start_input(sender, screen)?;
+            }
+            screen.flush()?;
+            let turn = self.wait(async {
+                tokio::select! {
+                    event = events.next() => Turn::Event(event.map(Box::new)),
+                    line = lines.recv() => Turn::Input(line),
+                }
+            });
+            match turn {
+                Turn::Event(Some(event)) => {
+                    screen.event(&event)?;
+                    screen.catch_up(events, BATCH)?;
+                }
+                Turn::Event(None) if self.client.state() == SessionState::Stopped => break,
+                Turn::Event(None) => return Err(anyhow!("no more events can be read from the journal")),
+                Turn::Input(None | Some(Input::End)) => break,
+                Turn::Input(Some(Input::Failed(error))) => {
+                    return Err(error).context("cannot read the input");
+                }
+                Turn::Input(Some(Input::Line { number, text })) => {
+                    // An answer comes after every event that came before its line.
+                    screen.catch_up(events, usize::MAX)?;
+                    match text.and_then(|text| self.act(&text)) {
+                        Ok(Reply::Quit) => break,
+                        Ok(Reply::Text(text)) => screen.text(&text)?,
+                        Ok(Reply::Lines(lines)) => {
+                            lines.into_iter().try_for_each(|line| screen.line(line))?
+                        }
+                        Err(error) => {
+                            screen.line(refused(&error, (!screen.is_attended).then_some(number)))?
+                        }
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn start_input(&self, sender: mpsc::Sender<Input>, screen: &mut Screen) -> io::Result<()> {
+        screen.flush()?;
+        if matches!(screen.format, Format::Plain(_)) {
+            let client = self.client.clone();
+            screen.terminal = Terminal::open(self.forms(), move || client.orders(), &sender)?;
+        }
+        if screen.terminal.is_none() { input::read_stdin(sender) } else { Ok(()) }
+    }
+
+    fn act(&self, line: &str) -> anyhow::Result<Reply> {
+        let words = shlex::split(line).context("a quote is not closed, or the line ends in a backslash")?;
+        let Some((name, rest)) = words.split_first() else { return Ok(Reply::Lines(Vec::new())) };
+        let verb = self.verb(name)?;
+        (verb.act)(self, &Words::read(&verb.form, rest)?)
+    }
+
+    pub fn verb(&self, name: &str) -> anyhow::Result<&Verb<P>> {
+        self.verbs.iter().find(|verb| verb.form.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let hint = super::grammar::hint(name, self.verbs.iter().map(|verb| verb.form.name), "help");
+            anyhow!("a {} session has no verb \"{name}\"; {hint}", P::KIND)
+        })
+    }
+}
+
+fn refused(error: &anyhow::Error, number: Option<u64>) -> Line {
+    let (reason, refusal) = (format!("{error:#}"), error.downcast_ref::<Refusal>());
+    let place = number.map(|number| format!("line {number}: ")).unwrap_or_default();
+    Line::new("refused", Style::Bad, format!("{place}{reason}"))
+        .with("reason", reason)
+        .with("code", refusal.map_or("bad_input", |refusal| refusal.code().as_str()))
+        .with("field", refusal.and_then(Refusal::field))
+        .with("line", number)
+}
+
+/// Where lines are printed, and what has been seen among them.
+struct Screen {
+    format: Format,
+    out: BufWriter<output::Stdout>,
+    terminal: Option<Terminal>,
+    /// Whether a person is typing, who can deal with a halt.
+    is_attended: bool,
+    has_been_ready: bool,
+    halt: Option<Halt>,
+}
+
+impl Screen {
+    fn new(format: Format) -> Self {
+        let is_attended = io::stdin().is_terminal();
+        Self { format, out: output::stdout(), terminal: None, is_attended, has_been_ready: false, halt: None }
+    }
+
+    fn catch_up(&mut self, events: &mut Events, most: usize) -> io::Result<()> {
+        std::iter::from_fn(|| events.try_next()).take(most).try_for_each(|event| self.event(&event))
+    }
+
+    fn event(&mut self, event: &Event) -> io::Result<()> {
+        self.line(show::event(event))?;
+        self.has_been_ready |= matches!(event, Event::Ready(_));
+        let Event::Halted(halt) = event else { return Ok(()) };
+        self.halt = Some(Halt::clone(halt));
+        if self.is_attended {
+            self.text("You can also decide here, with retry, set-numbers or start-over. See `help`.")?;
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, line: Line) -> io::Result<()> {
+        self.print(line.render(self.format))
+    }
+
+    /// Our own words, on any number of lines.
+    fn text(&mut self, text: &str) -> io::Result<()> {
+        match self.format {
+            Format::Json => self.line(Line::new("help", Style::Faint, "").with("text", text)),
+            Format::Plain(_) => self.print(text.to_owned()),
+        }
+    }
+
+    fn print(&mut self, text: String) -> io::Result<()> {
+        match &self.terminal {
+            Some(terminal) => terminal.print(text),
+            None => writeln!(self.out, "{text}"),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

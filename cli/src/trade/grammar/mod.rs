@@ -1,0 +1,140 @@
+//! What a line may say. Reading a line, `help` and completion all go by the same [`Form`]s.
+
+mod complete;
+pub mod help;
+mod value;
+mod words;
+
+use floorlink::Protocol;
+
+pub use self::complete::complete;
+pub use self::value::Value;
+pub use self::words::Words;
+use super::desk::Desk;
+use crate::show::Line;
+
+/// The first word of a line, what may follow it, and what it does.
+pub struct Verb<P: Protocol> {
+    pub form: Form,
+    pub act: Act<P>,
+}
+
+type Act<P> = fn(&Desk<P>, &Words) -> anyhow::Result<Reply>;
+
+impl<P: Protocol> Verb<P> {
+    pub fn new(name: &'static str, slots: &'static [Slot], about: &'static str, act: Act<P>) -> Self {
+        Self { form: Form { name, slots, keys: Vec::new(), about }, act }
+    }
+
+    /// Adds keys that may follow the slots.
+    pub fn with(mut self, keys: impl IntoIterator<Item = impl Into<Key>>) -> Self {
+        self.form.keys.extend(keys.into_iter().map(Into::into));
+        self
+    }
+}
+
+/// What a verb has to say for itself. What it sets going is told by events.
+pub enum Reply {
+    Lines(Vec<Line>),
+    Text(String),
+    Quit,
+}
+
+#[derive(Clone)]
+pub struct Form {
+    pub name: &'static str,
+    pub slots: &'static [Slot],
+    pub keys: Vec<Key>,
+    pub about: &'static str,
+}
+
+impl Form {
+    fn key(&self, name: &str) -> Option<&Key> {
+        self.keys.iter().find(|key| key.names.iter().any(|known| known.eq_ignore_ascii_case(name)))
+    }
+
+    /// Such as `cancel ORDER`.
+    fn usage(&self) -> String {
+        let slots = self.slots.iter().map(|slot| slot.name());
+        let keys = (!self.keys.is_empty()).then_some("[KEY=VALUE...]");
+        [self.name].into_iter().chain(slots).chain(keys).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// A word that is known by its place in the line.
+#[derive(Clone, Copy)]
+pub enum Slot {
+    /// Any id of an order.
+    Order,
+    /// A verb, which may be left out.
+    Verb,
+    /// Any word, under this name.
+    Any(&'static str),
+    /// A word under this name, for which these are offered.
+    Among(&'static str, fn() -> Vec<String>),
+}
+
+impl Slot {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Order => "ORDER",
+            Self::Verb => "[VERB]",
+            Self::Any(name) | Self::Among(name, _) => name,
+        }
+    }
+}
+
+/// The left side of `key=value`.
+#[derive(Clone)]
+pub struct Key {
+    /// Its name, and then any other that it answers to.
+    pub names: &'static [&'static str],
+    /// What stands for its value, such as `PRICE`.
+    pub shape: &'static str,
+    /// Its values, if they are few.
+    pub choices: Vec<String>,
+    pub about: &'static str,
+}
+
+impl Key {
+    pub fn new<V: Value>(names: &'static [&'static str], about: &'static str) -> Self {
+        Self { names, shape: V::SHAPE, choices: V::choices(), about }
+    }
+
+    /// A key whose values are these words.
+    pub fn among(names: &'static [&'static str], choices: Vec<String>, about: &'static str) -> Self {
+        Self { names, shape: "WORD", choices, about }
+    }
+}
+
+/// A key that calls one of the library's setters on a `T`.
+pub struct Setter<T> {
+    pub key: Key,
+    pub set: fn(T, &str) -> anyhow::Result<T>,
+}
+
+impl<T> From<Setter<T>> for Key {
+    fn from(setter: Setter<T>) -> Self {
+        setter.key
+    }
+}
+
+/// Rows of `"key" => setter(Value), "about";`, as the [`Setter`]s of a type.
+macro_rules! setters {
+    ($target:ty: $($($name:expr),+ => $setter:ident($value:ty), $about:literal;)*) => {
+        vec![$($crate::trade::grammar::Setter::<$target> {
+            key: $crate::trade::grammar::Key::new::<$value>(&[$($name),+], $about),
+            set: |target, text| Ok(target.$setter(<$value as $crate::trade::grammar::Value>::read(text)?)),
+        }),*]
+    };
+}
+pub(super) use setters;
+
+/// What to try in place of a word that is not `known`.
+pub fn hint<'a>(word: &str, known: impl Iterator<Item = &'a str>, help: &str) -> String {
+    let nearest = known.map(|name| (strsim::damerau_levenshtein(word, name), name)).min();
+    match nearest.filter(|(distance, name)| *distance <= name.len().div_ceil(4)) {
+        Some((_, name)) => format!("did you mean {name}?"),
+        None => format!("see `{help}`"),
+    }
+}

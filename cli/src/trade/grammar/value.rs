@@ -1,0 +1,97 @@
+//! How each kind of value is read, and what is offered for it.
+
+use anyhow::{Context, bail};
+use floorlink::{
+    Account, Badge, ClOrdId, Firm, Mpid, ParentId, Price, Qty, SeqNum, Side, Status, Strategy, SubId, Symbol,
+    Text, Timestamp, pillar, utpdirect,
+};
+
+pub trait Value: Sized {
+    /// What stands for it in `help`.
+    const SHAPE: &'static str = "WORD";
+
+    fn read(text: &str) -> anyhow::Result<Self>;
+
+    /// Every value, if they are few.
+    fn choices() -> Vec<String> {
+        Vec::new()
+    }
+}
+
+macro_rules! parsed {
+    ($($shape:literal: $($type:ty),+;)*) => {$($(
+        impl Value for $type {
+            const SHAPE: &'static str = $shape;
+
+            fn read(text: &str) -> anyhow::Result<Self> {
+                Ok(text.parse()?)
+            }
+        }
+    )+)*};
+}
+
+parsed! {
+    "N": Qty, SeqNum;
+    "PRICE": Price;
+    "PERCENT": pillar::Percent;
+    "TIME": Timestamp;
+    "ID": ClOrdId, ParentId, SubId;
+    "MPID": Mpid;
+    "FIRM": Firm;
+    "BADGE": Badge;
+    "SYMBOL": Symbol;
+    "TEXT": Account, Text, Strategy;
+}
+
+macro_rules! listed {
+    (@all) => { Self::ALL };
+    (@all $all:expr) => { $all };
+    ($($type:ty $(= $all:expr)?),* $(,)?) => {$(
+        impl Value for $type {
+            fn read(text: &str) -> anyhow::Result<Self> {
+                Ok(text.parse()?)
+            }
+
+            fn choices() -> Vec<String> {
+                listed!(@all $($all)?).iter().map(ToString::to_string).collect()
+            }
+        }
+    )*};
+}
+
+listed! {
+    Side = [Side::Buy, Side::Sell, Side::Short, Side::ShortExempt],
+    pillar::Attribution, pillar::Auctions, pillar::BulkScope, pillar::Capacity, pillar::ExecInst,
+    pillar::ExtendedExecInst, pillar::IfLocked, pillar::OrdType, pillar::Routing, pillar::Sale,
+    pillar::SelfTradePrevention, pillar::TimeInForce, pillar::TradingSession,
+    utpdirect::Capacity, utpdirect::ExecInst, utpdirect::OrderType, utpdirect::Routing, utpdirect::SelfTrade,
+    utpdirect::Side, utpdirect::TimeInForce,
+}
+
+impl Value for bool {
+    fn read(text: &str) -> anyhow::Result<Self> {
+        text.to_ascii_lowercase().parse().ok().with_context(|| format!("\"{text}\" is not true or false"))
+    }
+
+    fn choices() -> Vec<String> {
+        vec!["true".into(), "false".into()]
+    }
+}
+
+/// What a person can say became of an order.
+const OUTCOMES: [Status; 6] =
+    [Status::Open, Status::Filled, Status::Canceled, Status::Rejected, Status::NotDelivered, Status::Expired];
+
+impl Value for Status {
+    fn read(text: &str) -> anyhow::Result<Self> {
+        let word = text.to_ascii_lowercase().replace('-', "_");
+        match OUTCOMES.into_iter().find(|status| status.to_string() == word) {
+            Some(status) => Ok(status),
+            None => bail!("status \"{text}\" is not one of {}", Self::choices().join(", ")),
+        }
+    }
+
+    fn choices() -> Vec<String> {
+        OUTCOMES.iter().map(ToString::to_string).collect()
+    }
+}

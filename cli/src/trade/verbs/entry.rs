@@ -1,0 +1,130 @@
+//! Entering, changing and cancelling orders, on any protocol that sends them.
+
+use anyhow::{Context, Result, anyhow, ensure};
+use floorlink::{ClOrdId, OrderEntry, Price, Qty, Side, Symbol, Ticket};
+
+use super::requested;
+use crate::trade::desk::Desk;
+use crate::trade::grammar::{Key, Reply, Setter, Slot, Value, Verb, Words, hint};
+
+/// A protocol's words for its orders.
+pub trait Vocabulary: OrderEntry {
+    /// The values of `type=`, which has `limit` and `market`.
+    fn types() -> Vec<OrderType<Self::Order>>;
+    /// The keys that are taken, though the protocol has no field for them.
+    fn idle_keys() -> Vec<Key>;
+    fn order_setters() -> Vec<Setter<Self::Order>>;
+    fn change_setters() -> Vec<Setter<Self::Change>>;
+    fn change_to(order: Self::Order) -> Self::Change;
+}
+
+/// One of the library's constructors.
+pub struct OrderType<O> {
+    pub constructor: &'static str,
+    pub make: fn(&Terms, &Words) -> Result<O>,
+}
+
+impl<O> OrderType<O> {
+    fn word(&self) -> String {
+        self.constructor.replace('_', "-")
+    }
+}
+
+/// What every order's line begins with.
+pub struct Terms {
+    pub side: Side,
+    pub qty: Qty,
+    pub symbol: Symbol,
+    pub price: Option<Price>,
+}
+
+impl Terms {
+    /// The price, for a type that needs one.
+    pub fn limit(&self) -> Result<Price> {
+        self.price.context("this type of order needs a price in place of market")
+    }
+
+    /// The terms, for a type that has no price.
+    pub fn at_market(&self) -> Result<&Self> {
+        ensure!(self.price.is_none(), "this type of order needs market in place of a price");
+        Ok(self)
+    }
+
+    /// The terms, for a type that has its own side, which the verb must not contradict.
+    pub fn on_side(&self, sides: &[Side]) -> Result<&Self> {
+        ensure!(sides.contains(&self.side), "this type of order goes with {}, not {}", sides[0], self.side);
+        Ok(self)
+    }
+}
+
+const PRICE: Slot = Slot::Among("PRICE|market", || vec!["market".into()]);
+const NEW: &[Slot] = &[Slot::Any("QTY"), Slot::Any("SYMBOL"), PRICE];
+const RESTATE: &[Slot] =
+    &[Slot::Order, Slot::Among("SIDE", Side::choices), Slot::Any("QTY"), Slot::Any("SYMBOL"), PRICE];
+
+pub fn verbs<P: Vocabulary>() -> Vec<Verb<P>> {
+    let types = P::types().iter().map(OrderType::word).collect();
+    let types = Key::among(&["type"], types, "The type of order, if not plain limit or market");
+    let ordering = |verb: Verb<P>| verb.with([types.clone()]).with(P::idle_keys()).with(P::order_setters());
+    vec![
+        ordering(Verb::new("buy", NEW, "Buy", submit)),
+        ordering(Verb::new("sell", NEW, "Sell shares that the seller owns", submit)),
+        ordering(Verb::new("short", NEW, "Sell short", submit)),
+        ordering(Verb::new("short-exempt", NEW, "Sell short, exempt from the price test", submit)),
+        Verb::new("replace", &[Slot::Order], "Change the terms that the keys name", replace)
+            .with(P::change_setters()),
+        ordering(Verb::new("restate", RESTATE, "Replace every term, and drop what is left out", restate)),
+        Verb::new("cancel", &[Slot::Order], "Take an order off the book", cancel),
+    ]
+}
+
+fn order<P: Vocabulary>(side: Side, words: &Words) -> Result<P::Order> {
+    let is_market = words.text("PRICE|market").is_some_and(|price| price.eq_ignore_ascii_case("market"));
+    let (qty, symbol) = (words.need("QTY")?, words.need("SYMBOL")?);
+    let terms = Terms { side, qty, symbol, price: if is_market { None } else { words.get("PRICE|market")? } };
+    let (types, name) =
+        (P::types(), words.text("type").unwrap_or(if is_market { "market" } else { "limit" }));
+    let found = types.iter().find(|known| known.word().eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let known: Vec<_> = types.iter().map(OrderType::word).collect();
+        anyhow!(
+            "{} has no type \"{name}\"; {}",
+            P::KIND,
+            hint(name, known.iter().map(String::as_str), "help buy")
+        )
+    })?;
+    words.apply((found.make)(&terms, words)?, &P::order_setters())
+}
+
+fn submit<P: Vocabulary>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
+    desk.wait(desk.client.submit(order::<P>(words.verb.parse()?, words)?))?;
+    Ok(Reply::Lines(Vec::new()))
+}
+
+fn ticket<P: OrderEntry>(desk: &Desk<P>, words: &Words) -> Result<Ticket<P>> {
+    let id: ClOrdId = words.need("ORDER")?;
+    desk.client.ticket(id).with_context(|| format!("no order has the id \"{id}\""))
+}
+
+fn replace<P: Vocabulary>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
+    ensure!(
+        words.keys().any(|key| key != "id"),
+        "replace needs something to change, such as qty=N or price=PRICE"
+    );
+    change(desk, words, words.apply(floorlink::Change::new().into(), &P::change_setters())?)
+}
+
+fn restate<P: Vocabulary>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
+    change(desk, words, P::change_to(order::<P>(words.need("SIDE")?, words)?))
+}
+
+fn change<P: OrderEntry>(desk: &Desk<P>, words: &Words, change: P::Change) -> Result<Reply> {
+    let ticket = ticket(desk, words)?;
+    let request = desk.wait(ticket.replace(change))?;
+    Ok(requested(words, Some(ticket.id()), Some(request.id())).into())
+}
+
+fn cancel<P: OrderEntry>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
+    let ticket = ticket(desk, words)?;
+    let request = desk.wait(ticket.cancel())?;
+    Ok(requested(words, Some(ticket.id()), Some(request.id())).into())
+}

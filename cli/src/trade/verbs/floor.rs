@@ -1,0 +1,147 @@
+//! The verbs that only Pillar has: bulk cancels, blocks and the steps of a Broker Cross.
+
+use anyhow::{Context, Result, anyhow, bail};
+use floorlink::pillar::{Allocation, BulkCancel, BulkScope, Capacity, Cross, CrossStep, Party, Sale};
+use floorlink::{Account, Badge, ClOrdId, Mpid, Pillar, Qty, Side, SubId, Symbol, Text, Timestamp};
+
+use super::requested;
+use crate::trade::desk::Desk;
+use crate::trade::grammar::{Key, Reply, Setter, Slot, Value, Verb, Words, setters};
+
+pub fn verbs() -> Vec<Verb<Pillar>> {
+    const SCOPE: &[Slot] = &[Slot::Among("SCOPE", BulkScope::choices)];
+    const CROSS: &[Slot] = &[Slot::Any("QTY"), Slot::Any("SYMBOL"), Slot::Any("PRICE")];
+    const ALLOCATE: &[Slot] = &[Slot::Order, Slot::Any("QTY"), Slot::Any("BUYER"), Slot::Any("SELLER")];
+    let parties = vec!["buyer".into(), "seller".into()];
+    vec![
+        Verb::new("bulk-cancel", SCOPE, "Cancel many orders at once", |desk, words| {
+            instruct(desk, words, BulkCancel::new(words.need("SCOPE")?))
+        })
+        .with(narrowing())
+        .with(addressing()),
+        Verb::new("block", &[], "Have the gateway reject an MPID's new orders", |desk, words| {
+            instruct(desk, words, BulkCancel::block())
+        })
+        .with(addressing()),
+        Verb::new("unblock", &[], "Lift a block", |desk, words| instruct(desk, words, BulkCancel::unblock()))
+            .with(addressing()),
+        Verb::new("cross", CROSS, "Enter a Broker Cross", enter).with(of_cross()),
+        Verb::new("trade-cross", &[Slot::Order], "Trade a cross that is eligible", trade).with([Key::new::<
+            Badge,
+        >(
+            &["contra"],
+            "The broker on the other side, if there is one",
+        )]),
+        Verb::new("allocate", ALLOCATE, "Allocate a traded cross to two parent ids", allocate)
+            .with([Key::among(&["contra"], parties, "The party that is the other broker's")])
+            .with(of_allocation())
+            .with(of_buyer())
+            .with(of_seller()),
+    ]
+}
+
+fn narrowing() -> Vec<Setter<BulkCancel>> {
+    setters! { BulkCancel:
+        "side" => side(Side), "Only buys, or only sales: sell takes in short sales";
+        "symbol" => symbol(Symbol), "Only one security";
+    }
+}
+
+fn addressing() -> Vec<Setter<BulkCancel>> {
+    setters! { BulkCancel:
+        "mpid" => mpid(Mpid), "A client's MPID, in place of the session's";
+        "id" => id(ClOrdId), "An id of your own";
+    }
+}
+
+fn of_cross() -> Vec<Setter<Cross>> {
+    setters! { Cross:
+        "id" => id(ClOrdId), "An id of your own";
+        "sale" => sale(Sale), "The kind of sale";
+        "capacity" => capacity(Capacity), "For whom it trades";
+        "rule-72d" => rule_72d(bool), "It is a cross under rule 72(d)";
+        "account" => account(Account), "The account";
+        "text" => text(Text), "Free text";
+        "mpid" => mpid(Mpid), "A client's MPID, in place of the session's";
+        "sub-id" => sub_id(SubId), "The desk, in place of the session's";
+        "badge" => badge(Badge), "The broker, in place of the session's";
+        "transact-time" => transact_time(Timestamp), "Your own time, such as 2026-12-24T14:30:00Z";
+    }
+}
+
+fn of_allocation() -> Vec<Setter<Allocation>> {
+    setters! { Allocation:
+        "sale" => sale(Sale), "The kind of sale, in place of the cross's";
+    }
+}
+
+macro_rules! party {
+    ($function:ident, $who:literal) => {
+        fn $function() -> Vec<Setter<Party>> {
+            setters! { Party:
+                concat!($who, "-id") => id(ClOrdId), "An id of your own";
+                concat!($who, "-account") => account(Account), "The account";
+                concat!($who, "-capacity") => capacity(Capacity), "In place of the cross's";
+                concat!($who, "-mpid") => mpid(Mpid), "In place of the cross's";
+                concat!($who, "-sub-id") => sub_id(SubId), "In place of the cross's";
+            }
+        }
+    };
+}
+party!(of_buyer, "buyer");
+party!(of_seller, "seller");
+
+fn instruct(desk: &Desk<Pillar>, words: &Words, bulk: BulkCancel) -> Result<Reply> {
+    let bulk = words.apply(words.apply(bulk, &narrowing())?, &addressing())?;
+    let id = desk.wait(desk.client.bulk_cancel(bulk))?;
+    Ok(requested(words, None, Some(id)).into())
+}
+
+fn enter(desk: &Desk<Pillar>, words: &Words) -> Result<Reply> {
+    let cross = Cross::new(words.need::<Qty>("QTY")?, words.need("SYMBOL")?, words.need("PRICE")?);
+    desk.wait(desk.client.enter_cross(words.apply(cross, &of_cross())?))?;
+    Ok(Reply::Lines(Vec::new()))
+}
+
+fn step(desk: &Desk<Pillar>, words: &Words) -> Result<CrossStep> {
+    let id: ClOrdId = words.need("ORDER")?;
+    desk.client.cross(id).with_context(|| format!("no cross has the id \"{id}\""))
+}
+
+fn out_of_turn(step: &CrossStep) -> anyhow::Error {
+    anyhow!(match step {
+        CrossStep::Entered(_) => "the cross is not yet eligible",
+        CrossStep::Eligible(_) => "the cross has not traded",
+        CrossStep::Trading(_) => "the request to trade the cross is still on its way",
+        CrossStep::Traded(_) => "the cross has already traded",
+        _ => "the cross has ended without trading",
+    })
+}
+
+fn trade(desk: &Desk<Pillar>, words: &Words) -> Result<Reply> {
+    let trading = match (step(desk, words)?, words.get("contra")?) {
+        (CrossStep::Eligible(cross), None) => desk.wait(cross.trade())?,
+        (CrossStep::Eligible(cross), Some(contra)) => desk.wait(cross.trade_with(contra))?,
+        (other, _) => return Err(out_of_turn(&other)),
+    };
+    Ok(requested(words, Some(trading.id()), None).into())
+}
+
+fn allocate(desk: &Desk<Pillar>, words: &Words) -> Result<Reply> {
+    let (buyer, seller) = (words.need("BUYER")?, words.need("SELLER")?);
+    let (buyer, seller) = match words.text("contra") {
+        None => (Party::own(buyer), Party::own(seller)),
+        Some("buyer") => (Party::contra(buyer), Party::own(seller)),
+        Some("seller") => (Party::own(buyer), Party::contra(seller)),
+        Some(other) => bail!("key contra: \"{other}\" is not buyer or seller"),
+    };
+    let (buyer, seller) = (words.apply(buyer, &of_buyer())?, words.apply(seller, &of_seller())?);
+    let allocation = Allocation::new(words.need::<Qty>("QTY")?, buyer, seller);
+    let cross = match step(desk, words)? {
+        CrossStep::Traded(cross) => cross,
+        other => return Err(out_of_turn(&other)),
+    };
+    let sent = desk.wait(cross.allocate(words.apply(allocation, &of_allocation())?))?;
+    let lines = [sent.buy_id(), sent.sell_id()].map(|id| requested(words, Some(cross.id()), Some(id)));
+    Ok(Reply::Lines(lines.into()))
+}

@@ -1,0 +1,41 @@
+//! The verbs of each kind of session.
+
+mod entry;
+mod floor;
+mod pillar;
+mod session;
+mod utpdirect;
+
+use floorlink::{ClOrdId, DropCopy, Pillar, UtpDirect};
+
+use super::grammar::{Reply, Verb, Words};
+use crate::output::Style;
+use crate::show::Line;
+
+pub fn pillar() -> Vec<Verb<Pillar>> {
+    [entry::verbs(), floor::verbs(), session::verbs()].into_iter().flatten().collect()
+}
+
+pub fn utpdirect() -> Vec<Verb<UtpDirect>> {
+    [entry::verbs(), session::verbs()].into_iter().flatten().collect()
+}
+
+pub fn drop_copy() -> Vec<Verb<DropCopy>> {
+    session::verbs()
+}
+
+/// Says that a request was admitted which, unlike a new order, has no event for that.
+fn requested(words: &Words, order: Option<ClOrdId>, request: Option<ClOrdId>) -> Line {
+    let of = order.map(|order| format!(" of {order}")).unwrap_or_default();
+    let id = request.map(|request| format!(" (request {request})")).unwrap_or_default();
+    Line::new("requested", Style::Faint, format!("{}{of}{id}", words.verb))
+        .with("verb", words.verb)
+        .with("order", order)
+        .with("request", request)
+}
+
+impl From<Line> for Reply {
+    fn from(line: Line) -> Self {
+        Self::Lines(vec![line])
+    }
+}

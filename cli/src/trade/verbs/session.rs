@@ -1,0 +1,72 @@
+//! The verbs that every session has.
+
+use anyhow::{Result, ensure};
+use floorlink::{Decision, Protocol, SeqNum, Status};
+
+use crate::output::Style;
+use crate::show::{self, Line};
+use crate::trade::desk::Desk;
+use crate::trade::grammar::{Key, Reply, Slot, Value, Verb, Words, help};
+
+pub fn verbs<P: Protocol>() -> Vec<Verb<P>> {
+    const RESOLVE: &[Slot] = &[Slot::Order, Slot::Among("STATUS", Status::choices)];
+    vec![
+        Verb::new("orders", &[], "List today's orders", orders),
+        Verb::new("status", &[], "Say where the session stands", status),
+        Verb::new("retry", &[], "After a halt: try again", |desk, words| {
+            decide(desk, words, Decision::Retry)
+        }),
+        Verb::new("set-numbers", &[], "After a halt: go on from other sequence numbers", set_numbers).with([
+            Key::new::<SeqNum>(&["next-out"], "The number of our next message"),
+            Key::new::<SeqNum>(&["next-in"], "The number of the gateway's next message"),
+        ]),
+        Verb::new(
+            "start-over",
+            &[],
+            "After a halt: number from 1, and take open orders as canceled",
+            |desk, words| decide(desk, words, Decision::StartOver),
+        ),
+        Verb::new("resolve", RESOLVE, "Say what became of an unknown order", |desk, words| {
+            decide(
+                desk,
+                words,
+                Decision::Resolve { order: words.need("ORDER")?, status: words.need("STATUS")? },
+            )
+        }),
+        Verb::new("help", &[Slot::Verb], "List the verbs, or one verb's keys", help),
+        Verb::new("quit", &[], "Log out. This cancels no order.", |_, _| Ok(Reply::Quit)),
+    ]
+}
+
+fn orders<P: Protocol>(desk: &Desk<P>, _: &Words) -> Result<Reply> {
+    let orders = desk.client.orders();
+    let live = orders.iter().filter(|order| !order.status.is_finished()).count();
+    let end = Line::new("orders", Style::Faint, format!("{} in all, {live} live", orders.len()));
+    let end = end.with("count", orders.len()).with("live", live);
+    Ok(Reply::Lines(orders.iter().map(show::order).chain([end]).collect()))
+}
+
+fn status<P: Protocol>(desk: &Desk<P>, _: &Words) -> Result<Reply> {
+    let (state, halt) = (desk.client.state(), desk.client.halt());
+    let why = halt.as_ref().map(|halt| format!(": {halt}")).unwrap_or_default();
+    let line = Line::new("status", Style::Strong, format!("the {} session is {state}{why}", P::KIND));
+    Ok(line.with("state", state.to_string()).with("reason", halt.as_ref().map(|halt| halt.reason())).into())
+}
+
+fn set_numbers<P: Protocol>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
+    let (next_out, next_in) = (words.get("next-out")?, words.get("next-in")?);
+    ensure!(next_out.is_some() || next_in.is_some(), "set-numbers needs next-out=N, next-in=N or both");
+    decide(desk, words, Decision::SetNumbers { next_out, next_in })
+}
+
+fn decide<P: Protocol>(desk: &Desk<P>, words: &Words, decision: Decision) -> Result<Reply> {
+    desk.wait(desk.client.decide(decision))?;
+    Ok(Line::new("decided", Style::Strong, words.verb).with("verb", words.verb).into())
+}
+
+fn help<P: Protocol>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
+    Ok(Reply::Text(match words.text("[VERB]") {
+        Some(name) => help::of_verb(&desk.verb(name)?.form),
+        None => help::overview(&desk.forms()),
+    }))
+}
