@@ -2,6 +2,7 @@
 
 mod completions;
 mod decode;
+mod demo;
 mod dictionary;
 mod failure;
 mod journal;
@@ -31,9 +32,10 @@ Exit status:
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Demo(demo::Args),
     Sim(sim::Args),
-    Journal(journal::Args),
     Trade(trade::Args),
+    Journal(journal::Args),
     Decode(decode::Args),
     Report(report::Args),
     Dictionary(dictionary::Args),
@@ -42,9 +44,10 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Demo(args) => demo::run(args),
         Command::Sim(args) => sim::run(args),
-        Command::Journal(args) => journal::run(args),
         Command::Trade(args) => trade::run(args),
+        Command::Journal(args) => journal::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Report(args) => report::run(args),
         Command::Dictionary(args) => dictionary::run(args),

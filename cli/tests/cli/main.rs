@@ -1,8 +1,10 @@
 //! Tests of the built `floorlink` command.
 
 mod decode;
+mod demo;
 mod frame;
 mod journal;
 mod report;
 mod sim;
 mod support;
+mod trade;

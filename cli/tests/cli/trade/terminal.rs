@@ -1,0 +1,103 @@
+//! `trade` on a pseudo-terminal.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::sync::mpsc::{self, Receiver};
+
+use floorlink_simulator::Settings;
+use nix::pty::{Winsize, openpty};
+use nix::sys::signal::{Signal, kill};
+use nix::sys::termios::{LocalFlags, tcgetattr};
+use nix::unistd::Pid;
+
+use super::{PATIENCE, Rig, Running};
+
+const PROMPT: &str = "floorlink> ";
+
+struct Terminal {
+    process: Running,
+    keyboard: File,
+    output: Receiver<Vec<u8>>,
+    unread: String,
+}
+
+impl Terminal {
+    fn open(rig: &Rig) -> Self {
+        let pty = openpty(&Winsize { ws_row: 50, ws_col: 200, ws_xpixel: 0, ws_ypixel: 0 }, None).unwrap();
+        let mut command = rig.command(&[]);
+        command.env("TERM", "xterm").env("NO_COLOR", "1");
+        let child = command.stdin(pty.slave.try_clone().unwrap()).stdout(pty.slave).spawn().unwrap();
+        let keyboard = File::from(pty.master);
+        let (mut screen, (sender, output)) = (keyboard.try_clone().unwrap(), mpsc::channel());
+        std::thread::spawn(move || {
+            let mut chunk = [0; 4096];
+            while let Ok(length @ 1..) = screen.read(&mut chunk) {
+                let _ = sender.send(chunk[..length].to_vec());
+            }
+        });
+        Self { process: Running(child), keyboard, output, unread: String::new() }
+    }
+
+    fn press(&mut self, keys: &str) -> &mut Self {
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
+        self
+    }
+
+    /// Reads on until `text` is written.
+    #[track_caller]
+    fn see(&mut self, text: &str) -> &mut Self {
+        while !self.unread.contains(text) {
+            let Ok(more) = self.output.recv_timeout(PATIENCE) else {
+                panic!("no {text:?} in {:?}", self.unread)
+            };
+            self.unread += &String::from_utf8_lossy(&more);
+        }
+        self.unread = self.unread.split_once(text).unwrap().1.to_owned();
+        self
+    }
+
+    /// The exit status, once the terminal is as a shell expects it.
+    fn status(&mut self) -> Option<i32> {
+        let status = self.process.0.wait().unwrap().code();
+        assert!(
+            tcgetattr(&self.keyboard).unwrap().local_flags.contains(LocalFlags::ECHO | LocalFlags::ICANON)
+        );
+        status
+    }
+}
+
+#[test]
+fn tab_completes_history_recalls_and_an_event_leaves_the_typed_line_whole() {
+    let rig = Rig::new(Settings::pillar());
+    let mut terminal = Terminal::open(&rig);
+    terminal.see(PROMPT).press("buy 500 IBM 10 pare\tP1\r").see("accepted").see(PROMPT);
+    terminal.press("\x1b[A").see("buy 500 IBM 10 parent=P1");
+    let id = rig.simulator.books().orders().next().unwrap().id();
+    rig.simulator.fill(id, 100, "10".parse().unwrap()).unwrap();
+    terminal.see("100 filled, 400 left").see("floorlink> buy 500 IBM 10 parent=P1");
+    terminal.press("\x15canc\t\t\r").see("canceled").see(PROMPT);
+    assert_eq!(terminal.press("\x04").status(), Some(0));
+}
+
+#[test]
+fn a_halted_session_stays_up_for_a_decision() {
+    let rig = Rig::new(Settings::pillar());
+    let mut terminal = Terminal::open(&rig);
+    terminal.see(PROMPT).press("buy 500 IBM 10 parent=P1 id=A1\r").see("accepted").see(PROMPT);
+    rig.simulator.disaster();
+    assert_eq!(terminal.see("halted").see(PROMPT).press("quit\r").status(), Some(1));
+
+    let mut terminal = Terminal::open(&rig);
+    terminal.see("halted").see(PROMPT).press("start-over\r").see("resolved  A1").see("ready").see(PROMPT);
+    terminal.press("buy 100 IBM 10 parent=P1 id=A2\r").see("accepted  A2").see(PROMPT);
+    assert_eq!(terminal.press("quit\r").status(), Some(0));
+}
+
+#[test]
+fn a_signal_at_the_prompt_gives_the_terminal_back() {
+    let rig = Rig::new(Settings::utpdirect());
+    let mut terminal = Terminal::open(&rig);
+    terminal.see(PROMPT).press("buy 1").see("1");
+    kill(Pid::from_raw(terminal.process.0.id().try_into().unwrap()), Signal::SIGTERM).unwrap();
+    assert_eq!(terminal.status(), Some(0));
+}
