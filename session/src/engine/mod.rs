@@ -254,8 +254,8 @@ impl<A: App> Engine<A> {
 
     /// Releases what has become durable, and acts on a disk that is full or has failed.
     fn watch_journal(&mut self) {
+        self.session.release();
         let journal = &self.session.journal;
-        self.session.outbox.release(journal.durable());
         if let Some(why) = journal.failure() {
             if self.halt().is_none_or(|halt| halt.kind() != HaltKind::Journal) {
                 let reason =

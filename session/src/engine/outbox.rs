@@ -16,20 +16,29 @@ pub(crate) struct Outbox {
 
 impl Outbox {
     /// The bytes added since the last call may go once the journal is durable through `entry_end`.
+    /// It says whether that is now.
     #[inline]
-    pub(crate) fn commit(&mut self, entry_end: Place, durable: Place) {
-        if entry_end <= durable && self.held.is_empty() {
+    pub(crate) fn commit(&mut self, entry_end: Place, durable: Place) -> bool {
+        let goes_now = entry_end <= durable && self.held.is_empty();
+        if goes_now {
             self.released = self.bytes.len();
         } else {
             self.held.push_back((entry_end, self.bytes.len()));
         }
+        goes_now
     }
 
+    /// Lets the next message go if it has become durable, and says whether it had.
     #[inline]
-    pub(crate) fn release(&mut self, durable: Place) {
-        while let Some((_, end)) = self.held.pop_front_if(|(entry_end, _)| *entry_end <= durable) {
-            self.released = end;
-        }
+    pub(crate) fn release(&mut self, durable: Place) -> bool {
+        let next = self.held.pop_front_if(|(entry_end, _)| *entry_end <= durable);
+        next.map(|(_, end)| self.released = end).is_some()
+    }
+
+    /// How many messages wait for the journal.
+    #[inline]
+    pub(crate) fn held(&self) -> usize {
+        self.held.len()
     }
 
     #[inline]

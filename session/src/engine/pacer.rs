@@ -20,14 +20,13 @@ impl Pacer {
         Self { window: pace.window, allowance, sent: VecDeque::with_capacity(allowance) }
     }
 
-    /// When a request may next go.
+    /// When a request may next go, if it can be said yet. `held` messages are ahead of it, and count
+    /// from when the journal lets them go: a slow sync would otherwise let several windows out at once.
     #[inline]
-    pub(crate) fn free_at(&self) -> Duration {
-        match self.sent.front() {
-            Some(&oldest) if self.sent.len() == self.allowance => {
-                oldest + self.window + Duration::from_nanos(1)
-            }
-            _ => Duration::ZERO,
+    pub(crate) fn free_at(&self, held: usize) -> Option<Duration> {
+        match (self.sent.len() + held).checked_sub(self.allowance) {
+            Some(excess) => Some(*self.sent.get(excess)? + self.window + Duration::from_nanos(1)),
+            None => Some(Duration::ZERO),
         }
     }
 

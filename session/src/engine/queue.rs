@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use floorlink_types::{ClOrdId, Now, SeqNum};
 
-use super::{Engine, Phase, Stop, Waiting};
+use super::{Engine, Pacer, Phase, Stop, Waiting};
 use crate::App;
 use crate::journal::{Class, Fate, NoRoom, Record};
 
@@ -57,7 +57,8 @@ impl<A: App> Engine<A> {
         let can = self.is_sending()
             && session.outbox.backlog() < HIGH_WATER
             && session.ledger.requests.next().is_some();
-        can.then(|| session.pacer.as_ref().map_or(Duration::ZERO, |pacer| pacer.free_at()))
+        let free_at = |pacer: &Pacer| pacer.free_at(session.outbox.held());
+        can.then(|| session.pacer.as_ref().map_or(Some(Duration::ZERO), free_at))?
     }
 
     /// When the longest waiting order will have waited too long.

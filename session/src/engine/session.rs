@@ -127,8 +127,22 @@ impl<A: App> Session<A> {
 
     #[inline]
     fn count_sent(&mut self) {
-        self.outbox.commit(self.journal.end(), self.journal.durable());
         self.line.last_sent = self.now.monotonic;
+        if self.outbox.commit(self.journal.end(), self.journal.durable()) {
+            self.count_released();
+        }
+    }
+
+    /// Lets the messages go that have become durable.
+    #[inline]
+    pub(crate) fn release(&mut self) {
+        while self.outbox.release(self.journal.durable()) {
+            self.count_released();
+        }
+    }
+
+    #[inline]
+    fn count_released(&mut self) {
         if let Some(pacer) = &mut self.pacer {
             pacer.count(self.now.monotonic);
         }

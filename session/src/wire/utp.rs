@@ -98,7 +98,10 @@ impl Utp {
             return Err(Trouble::StartedOver(why).into());
         }
         if taken.next() < ours {
-            session.record(Record::Proof { from: taken.next(), through: ours.previous() })?;
+            // A gateway that has taken nothing looks like one that has lost everything, our first order included.
+            if taken > SeqNum::ZERO {
+                session.record(Record::Proof { from: taken.next(), through: ours.previous() })?;
+            }
             session.record(Record::Rewound { next_out: taken.next() })?;
         }
         session.recover("logged on");
