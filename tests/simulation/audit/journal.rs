@@ -1,0 +1,142 @@
+//! Guarantee 5: what the journal holds, and what is left of it after each kind of stop.
+
+use std::hash::{DefaultHasher, Hasher};
+use std::ops::Range;
+
+use floorlink::core::Core;
+use floorlink::{OrderState, SeqNum, TradingDate};
+use floorlink_session::journal::{self, Entry, News, Place, Record};
+
+use super::Audit;
+use crate::plan::PASSWORD;
+use crate::tally::Fate;
+
+#[derive(Default)]
+pub struct Journal {
+    /// Where the last entry that was written whole ends.
+    pub end: Place,
+    /// The trading day that it is in.
+    pub date: Option<TradingDate>,
+    /// The stretches that were written, and then lost with the power.
+    lost: Vec<Range<Place>>,
+    /// Whether the next entry is the first of a run.
+    is_starting: bool,
+    /// If the power has failed since the last start: how far the journal had been synced.
+    power_failed_at: Option<Place>,
+    /// The state in which the last run ended, unless it died in a step.
+    last_state: Option<State>,
+    digest: DefaultHasher,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct State {
+    date: Option<TradingDate>,
+    numbers: [SeqNum; 2],
+    orders: Vec<OrderState>,
+}
+
+impl State {
+    fn of(core: &Core) -> Self {
+        let ledger = core.engine().ledger();
+        Self {
+            date: ledger.date(),
+            numbers: [ledger.next_out(), ledger.next_in()],
+            orders: core.orders().collect(),
+        }
+    }
+}
+
+impl Journal {
+    /// Whether the entry that ends at `end` is still there.
+    pub fn keeps(&self, end: Place) -> bool {
+        !self.lost.iter().any(|lost| lost.start < end && end <= lost.end)
+    }
+}
+
+impl Audit<'_> {
+    pub fn digest(&self) -> u32 {
+        self.journal.digest.finish() as u32
+    }
+
+    pub fn stopping(&mut self, core: &Core) {
+        self.journal.last_state = Some(State::of(core));
+    }
+
+    pub fn lost_power(&mut self) {
+        self.journal.power_failed_at.get_or_insert(self.synced);
+    }
+
+    pub fn starting(&mut self) {
+        self.journal.is_starting = true;
+        self.wire.is_ready = false;
+    }
+
+    pub fn started(&mut self, core: &Core) {
+        self.excuses.started();
+        let after = State::of(core);
+        if let Some(before) = self.journal.last_state.take().filter(|before| before.date == after.date) {
+            // A roll of the day that found no room for its end has still expired orders.
+            if Some(self.client_date) == after.date {
+                assert_eq!(before, after, "guarantee 5: a restart changed the state");
+                self.tally.fate(Fate::RestartCompared);
+            }
+        }
+    }
+
+    /// An entry was written whole.
+    pub fn written(&mut self, place: Place, bytes: &[u8]) {
+        assert!(place >= self.journal.end, "guarantee 5: {place} is used twice");
+        self.journal.digest.write(bytes);
+        let entry = Entry::read(bytes, place).expect("guarantee 5: an entry can be read back");
+        if let (Record::Begin { previous, .. }, true) =
+            (entry.record, std::mem::take(&mut self.journal.is_starting))
+        {
+            self.survived(previous);
+        }
+        self.journal.end = entry.end();
+        self.trace_record(&entry.record);
+        match entry.record {
+            Record::Begin { date, .. } => self.journal.date = Some(date),
+            Record::Admitted { id, class, .. } => self.admitted(id, class),
+            Record::Numbered { id, message, .. } => {
+                self.numbered(id);
+                self.wire.expect(message, entry.end(), true);
+            }
+            Record::Sent { message, .. } => {
+                let has_password = message.len() > 100 && String::from_utf8_lossy(message).contains(PASSWORD);
+                assert!(!has_password, "guarantee 5: the journal holds the password");
+                self.wire.expect(message, entry.end(), false);
+            }
+            Record::Settled { id, fate: journal::Fate::Unknown } => self.called_unknown(id),
+            Record::Notice { news: News::Ready, .. } => self.became_ready(),
+            Record::Notice { news: News::Alarm { .. }, .. } => {}
+            Record::Notice { .. } => self.wire.is_ready = false,
+            _ => {}
+        }
+    }
+
+    /// A new run found that the journal ends at `end`.
+    fn survived(&mut self, end: Place) {
+        let least = self.journal.power_failed_at.take().unwrap_or(self.journal.end);
+        assert!(end >= least, "guarantee 5: the journal ends at {end}, and had reached {least}");
+        if end < self.journal.end {
+            trace!(self, "the journal has lost all from {end} to {}", self.journal.end);
+            self.journal.lost.push(end..self.journal.end);
+            self.journal.last_state = None;
+            self.tally.fate(Fate::RecordsLost);
+            self.records_lost();
+        }
+    }
+
+    fn trace_record(&self, record: &Record<'_>) {
+        match *record {
+            Record::Admitted { id, class, .. } => trace!(self, "    journal: admitted {id}, {class:?}"),
+            Record::Numbered { id, seq, .. } => trace!(self, "    journal: numbered {id} as {seq}"),
+            Record::Received { role, through, .. } => {
+                trace!(self, "    journal: received {role:?} {through}")
+            }
+            Record::Sent { seq, .. } => trace!(self, "    journal: session message {seq}"),
+            _ => trace!(self, "    journal: {record:?}"),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! The client's core against the simulator's, on a virtual clock, network and disk.
+//!
+//! One seed picks the configuration, the orders and the faults, and replays exactly.
+//! `docs/guarantees.md` says what is checked, and how to run more seeds or trace one.
+
+/// Prints a line of the trace, if one was asked for.
+macro_rules! trace {
+    ($world:expr, $($line:tt)+) => {
+        if $world.plan.traces {
+            println!("{:>12.6?} {}", $world.now, format_args!($($line)+).to_string().replace('\x01', "|"));
+        }
+    };
+}
+
+mod audit;
+mod disk;
+mod network;
+mod plan;
+mod tally;
+mod world;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use self::plan::{Plan, Protocol};
+use self::tally::Tally;
+use self::world::World;
+
+/// A run of this many seeds must have met every fault and every fate.
+const LONG_RUN: u64 = 10_000;
+const MOST_FAILURES: usize = 20;
+
+fn setting(name: &str) -> Option<u64> {
+    let text = std::env::var(name).ok()?;
+    Some(text.parse().unwrap_or_else(|_| panic!("{name} is {text:?}, which is not a whole number")))
+}
+
+/// Runs one seed, and gives a digest of all that the client wrote, or else what was breached.
+fn run(protocol: Protocol, seed: u64, tally: &mut Tally) -> Result<u32, String> {
+    let plan = Plan::new(protocol, seed, setting("SIM_TRACE").is_some_and(|value| value > 0));
+    catch_unwind(AssertUnwindSafe(|| World::new(plan, tally).run())).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+        format!("seed {seed}: {}", text.unwrap_or("a panic"))
+    })
+}
+
+fn run_seeds(protocol: Protocol, test: &str) {
+    let (first, count) = (setting("SIM_FIRST").unwrap_or(0), setting("SIM_SEEDS").unwrap_or(150));
+    let mut tally = Tally::default();
+    let failures: Vec<String> = (first..first + count)
+        .filter_map(|seed| run(protocol, seed, &mut tally).err())
+        .take(MOST_FAILURES)
+        .collect();
+    assert!(
+        failures.is_empty(),
+        "{}\nTo see one: SIM_FIRST=<seed> SIM_SEEDS=1 SIM_TRACE=1 cargo test --test simulation {test}",
+        failures.join("\n")
+    );
+    println!("{protocol:?}: {count} seeds from {first} passed\n{}", tally.table());
+    let missing = tally.missing();
+    assert!(count < LONG_RUN || missing.is_empty(), "these never happened: {missing:?}");
+}
+
+#[test]
+fn seeds_keep_every_guarantee_on_pillar() {
+    run_seeds(Protocol::Pillar, "on_pillar");
+}
+
+#[test]
+fn seeds_keep_every_guarantee_on_utpdirect() {
+    run_seeds(Protocol::UtpDirect, "on_utpdirect");
+}
+
+#[test]
+fn a_seed_replays_exactly() {
+    for protocol in [Protocol::Pillar, Protocol::UtpDirect] {
+        let digests = || [1, 2, 3, 4].map(|seed| run(protocol, seed, &mut Tally::default()).unwrap());
+        let first = digests();
+        assert_eq!(first, digests());
+        assert_ne!(first[0], first[1]);
+    }
+}

@@ -1,0 +1,62 @@
+//! The person who answers halts, by running the command that each one names.
+
+use floorlink::{ClOrdId, Decision, HaltKind, SeqNum, Status};
+use floorlink_simulator::Books;
+
+use super::World;
+use crate::audit::status_of;
+use crate::tally::Fault;
+
+/// The first command in a halt's reason.
+fn command(reason: &str) -> Decision {
+    let words: Vec<&str> = reason.split('`').nth(1).unwrap_or_default().split(' ').collect();
+    match words[..] {
+        ["floorlink", "journal", "retry", ..] => Decision::Retry,
+        ["floorlink", "journal", "start-over", ..] => Decision::StartOver,
+        ["floorlink", "journal", "set-numbers", "--next-out", number, ..]
+            if let Ok(number) = number.parse() =>
+        {
+            Decision::SetNumbers { next_out: Some(SeqNum::new(number)), next_in: None }
+        }
+        _ => panic!("guarantee 7: a halt names no command that can be run: {reason}"),
+    }
+}
+
+/// What NYSE would say of an order on the telephone.
+fn ask_nyse(books: &Books, id: ClOrdId) -> Status {
+    match books.order(id) {
+        Some(order) => status_of(order),
+        None if books.requests_with(id).next().is_some() => Status::Rejected,
+        None => Status::NotDelivered,
+    }
+}
+
+impl World<'_> {
+    pub(super) fn answer_halt(&mut self) {
+        self.operator_at = None;
+        let Some(engine) = self.process.as_ref().map(|process| process.core.engine()) else { return };
+        let Some(halt) = engine.halt() else { return };
+        if matches!(halt.kind(), HaltKind::Credentials | HaltKind::Journal) {
+            return self.inject(Fault::Shutdown);
+        }
+        let decision = command(halt.reason());
+        trace!(self, "the operator decides {decision:?}");
+        self.audit.deciding();
+        let outcome = self.act(|core, now| core.decide(decision, now).inspect(|()| core.tick(now)));
+        if let Some(Err(error)) = outcome {
+            assert!(matches!(error, floorlink::Error::Journal { .. }), "guarantee 7: {decision:?}: {error}");
+            self.operator_at = Some(self.now + std::time::Duration::from_secs(1));
+        }
+    }
+
+    pub(super) fn resolve_unknown_orders(&mut self) {
+        let orders = self.process.iter().flat_map(|process| process.core.orders());
+        let unknown: Vec<ClOrdId> =
+            orders.filter(|order| order.status == Status::Unknown).map(|order| order.id).collect();
+        for order in unknown {
+            let decision = Decision::Resolve { order, status: ask_nyse(self.gateway.books(), order) };
+            trace!(self, "the operator decides {decision:?}");
+            self.act(|core, now| core.decide(decision, now).expect("guarantee 2: a person resolves it"));
+        }
+    }
+}
