@@ -13,6 +13,7 @@ pub fn event(event: &Event) -> Line {
         Event::Recovering(why) | Event::Disconnected(why) | Event::ConnectFailed(why) => {
             notice("reason", why)
         }
+        Event::Killed(switch) | Event::Released(switch) => notice("reason", switch),
         Event::Halted(halt) => {
             line(halt.to_string()).with("reason", halt.reason()).with("kind", halt.kind().as_str())
         }
@@ -29,8 +30,12 @@ pub fn event(event: &Event) -> Line {
             .with("date", expiry.date())
             .with("saw_close", expiry.saw_close())
             .with("heard_until", expiry.heard_until()),
+        Event::Rejected(update) | Event::CancelRejected(update) | Event::CrossStepRejected(update) => {
+            let reason = update.reason().cloned().unwrap_or_default();
+            of_update(line(update_words(update, Some(&reason))), update).with("reason", reason.to_string())
+        }
         _ => match event.update() {
-            Some(update) => of_update(line(update_words(update)), update),
+            Some(update) => of_update(line(update_words(update, reason(update))), update),
             None => line(String::new()),
         },
     }
@@ -42,6 +47,7 @@ fn style(event: &Event) -> Style {
     match event {
         Event::Ready(_) | Event::Filled(_) => Style::Good,
         Event::Halted(_)
+        | Event::Killed(_)
         | Event::Rejected(_)
         | Event::CancelRejected(_)
         | Event::CrossStepRejected(_)
@@ -62,7 +68,7 @@ fn style(event: &Event) -> Style {
 fn of_update(line: Line, update: &Update) -> Line {
     line.about(update.order())
         .with("request", update.request())
-        .with("reason", text(update.reason()))
+        .with("reason", text(reason(update)))
         .with("reason_code", update.reason().and_then(Reason::code))
 }
 
@@ -79,13 +85,18 @@ fn of_fill(line: Line, fill: &Fill) -> Line {
         .with("trade_time", execution.time)
 }
 
-fn update_words(update: &Update) -> String {
+/// The gateway's reason, if it says anything.
+fn reason(update: &Update) -> Option<&Reason> {
+    update.reason().filter(|reason| **reason != Reason::default())
+}
+
+fn update_words(update: &Update, reason: Option<&Reason>) -> String {
     let order = update.order();
     let mut words = format!("{}  {}: {}", name(order), terms(order), shares(order));
     if update.request() != order.id {
         words += &format!(" (request {})", update.request());
     }
-    if let Some(reason) = update.reason() {
+    if let Some(reason) = reason {
         words += &format!("; {reason}");
     }
     words
@@ -99,5 +110,5 @@ fn fill_words(fill: &Fill) -> String {
 
 fn expiry_words(expiry: &Expiry) -> String {
     let doubt = if expiry.saw_close() { "" } else { "; fills may have been missed, so reconcile the day" };
-    format!("{}; it ended with {}{doubt}", update_words(expiry), expiry.date())
+    format!("{}; it ended with {}{doubt}", update_words(expiry, None), expiry.date())
 }

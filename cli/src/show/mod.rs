@@ -57,7 +57,7 @@ impl Line {
     pub fn render(self, format: Format) -> String {
         let Format::Plain(colour) = format else { return Value::Object(self.keys).to_string() };
         format!(
-            "{:12} {:9} {}",
+            "{:12} {:13} {}",
             colour.paint(Style::Faint, self.time.map(clock).unwrap_or_default()),
             colour.paint(self.style, self.name),
             Printable(self.words.as_bytes())

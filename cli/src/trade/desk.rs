@@ -1,18 +1,20 @@
 //! The loop that prints events and acts on lines of input.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io;
 
 use anyhow::{Context, anyhow};
-use floorlink::{Client, Event, Events, Halt, Protocol, Refusal, SessionState};
+use floorlink::{Client, Event, Events, Protocol, Refusal, SessionState};
 use tokio::runtime::Handle;
 use tokio::sync::mpsc;
+use tokio::task::JoinSet;
 
 use super::grammar::{Form, Reply, Verb, Words};
 use super::input::{self, Input};
+use super::screen::Screen;
 use super::terminal::Terminal;
 use crate::failure::Outcome;
-use crate::output::{self, Style};
-use crate::show::{self, Format, Line};
+use crate::output::Style;
+use crate::show::{Format, Line};
 
 /// The most events that are printed before a flush, and a look at the input.
 const BATCH: usize = 1024;
@@ -27,6 +29,7 @@ pub struct Desk<P: Protocol> {
 enum Turn {
     Event(Option<Box<Event>>),
     Input(Option<Input>),
+    Answer(Line),
 }
 
 impl<P: Protocol> Desk<P> {
@@ -45,28 +48,32 @@ impl<P: Protocol> Desk<P> {
 
     /// Works until told to stop, then logs out and prints the last events.
     pub fn run(&self, mut events: Events, format: Format) -> Outcome {
-        let mut screen = Screen::new(format);
-        let served = self.serve(&mut events, &mut screen);
+        let (mut screen, mut answers) = (Screen::new(format), JoinSet::new());
+        let served = self.serve(&mut events, &mut screen, &mut answers);
         let halt = self.client.halt();
         let closed = self.wait(self.client.shutdown());
         while let Some(event) = self.wait(events.next()) {
             screen.event(&event)?;
         }
+        self.wait(answers.join_all()).into_iter().try_for_each(|line| screen.line(line))?;
         screen.flush()?;
         served?;
         closed?;
-        // Only a person can have dealt with a halt.
-        let untended = screen.halt.take().filter(|_| !screen.is_attended);
-        match halt.or(self.client.halt()).or(untended) {
+        match halt.or(self.client.halt()).or(screen.halt.clone().filter(|_| screen.is_stranded())) {
             Some(halt) => Err(floorlink::Error::Halted(halt).into()),
             None => Ok(()),
         }
     }
 
-    fn serve(&self, events: &mut Events, screen: &mut Screen) -> anyhow::Result<()> {
+    fn serve(
+        &self,
+        events: &mut Events,
+        screen: &mut Screen,
+        answers: &mut JoinSet<Line>,
+    ) -> anyhow::Result<()> {
         let (sender, mut lines) = mpsc::channel(64);
         let mut sender = Some(sender);
-        while screen.halt.is_none() || screen.is_attended {
+        while !screen.is_stranded() {
             if let Some(sender) = sender.take_if(|_| screen.has_been_ready || screen.halt.is_some()) {
                 self.start_input(sender, screen)?;
             }
@@ -75,28 +82,32 @@ impl<P: Protocol> Desk<P> {
                 tokio::select! {
                     event = events.next() => Turn::Event(event.map(Box::new)),
                     line = lines.recv() => Turn::Input(line),
+                    Some(Ok(answer)) = answers.join_next() => Turn::Answer(answer),
                 }
             });
+            if let Turn::Event(Some(event)) = &turn {
+                screen.event(event)?;
+            }
+            // An answer comes after every event that came before its line.
+            screen.catch_up(events, if matches!(turn, Turn::Event(_)) { BATCH } else { usize::MAX })?;
             match turn {
-                Turn::Event(Some(event)) => {
-                    screen.event(&event)?;
-                    screen.catch_up(events, BATCH)?;
-                }
+                Turn::Event(Some(_)) => {}
                 Turn::Event(None) if self.client.state() == SessionState::Stopped => break,
                 Turn::Event(None) => return Err(anyhow!("no more events can be read from the journal")),
+                Turn::Answer(line) => screen.line(line)?,
                 Turn::Input(None | Some(Input::End)) => break,
                 Turn::Input(Some(Input::Failed(error))) => {
                     return Err(error).context("cannot read the input");
                 }
+                Turn::Input(Some(Input::Line { .. })) if screen.is_stranded() => break,
                 Turn::Input(Some(Input::Line { number, text })) => {
-                    // An answer comes after every event that came before its line.
-                    screen.catch_up(events, usize::MAX)?;
                     match text.and_then(|text| self.act(&text)) {
                         Ok(Reply::Quit) => break,
                         Ok(Reply::Text(text)) => screen.text(&text)?,
                         Ok(Reply::Lines(lines)) => {
                             lines.into_iter().try_for_each(|line| screen.line(line))?
                         }
+                        Ok(Reply::Later(answer)) => _ = answers.spawn_on(answer, &self.runtime),
                         Err(error) => {
                             screen.line(refused(&error, (!screen.is_attended).then_some(number)))?
                         }
@@ -139,60 +150,4 @@ fn refused(error: &anyhow::Error, number: Option<u64>) -> Line {
         .with("code", refusal.map_or("bad_input", |refusal| refusal.code().as_str()))
         .with("field", refusal.and_then(Refusal::field))
         .with("line", number)
-}
-
-/// Where lines are printed, and what has been seen among them.
-struct Screen {
-    format: Format,
-    out: BufWriter<output::Stdout>,
-    terminal: Option<Terminal>,
-    /// Whether a person is typing, who can deal with a halt.
-    is_attended: bool,
-    has_been_ready: bool,
-    halt: Option<Halt>,
-}
-
-impl Screen {
-    fn new(format: Format) -> Self {
-        let is_attended = io::stdin().is_terminal();
-        Self { format, out: output::stdout(), terminal: None, is_attended, has_been_ready: false, halt: None }
-    }
-
-    fn catch_up(&mut self, events: &mut Events, most: usize) -> io::Result<()> {
-        std::iter::from_fn(|| events.try_next()).take(most).try_for_each(|event| self.event(&event))
-    }
-
-    fn event(&mut self, event: &Event) -> io::Result<()> {
-        self.line(show::event(event))?;
-        self.has_been_ready |= matches!(event, Event::Ready(_));
-        let Event::Halted(halt) = event else { return Ok(()) };
-        self.halt = Some(Halt::clone(halt));
-        if self.is_attended {
-            self.text("You can also decide here, with retry, set-numbers or start-over. See `help`.")?;
-        }
-        Ok(())
-    }
-
-    fn line(&mut self, line: Line) -> io::Result<()> {
-        self.print(line.render(self.format))
-    }
-
-    /// Our own words, on any number of lines.
-    fn text(&mut self, text: &str) -> io::Result<()> {
-        match self.format {
-            Format::Json => self.line(Line::new("help", Style::Faint, "").with("text", text)),
-            Format::Plain(_) => self.print(text.to_owned()),
-        }
-    }
-
-    fn print(&mut self, text: String) -> io::Result<()> {
-        match &self.terminal {
-            Some(terminal) => terminal.print(text),
-            None => writeln!(self.out, "{text}"),
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
-    }
 }

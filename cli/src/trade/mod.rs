@@ -3,6 +3,7 @@
 mod desk;
 mod grammar;
 mod input;
+mod screen;
 mod terminal;
 mod verbs;
 
@@ -18,6 +19,7 @@ use tracing_subscriber::filter::LevelFilter;
 use self::desk::Desk;
 use self::grammar::Verb;
 use crate::failure::{Failure, Outcome};
+use crate::output;
 use crate::show::Format;
 
 /// Enter orders by hand or from a pipe, and see what becomes of them
@@ -74,6 +76,10 @@ fn trade<P: Protocol>(args: &Args, config: Config, verbs: Vec<Verb<P>>) -> Outco
     // Whatever has gone wrong, the gateway gets its logout.
     let closed = runtime.block_on(client.shutdown());
     runtime.shutdown_background();
+    if output::reader_is_gone() {
+        // Other commands end quietly here, but this one may leave orders unsent and fills untold.
+        return Err(anyhow::anyhow!("standard output was closed, so the session was logged out").into());
+    }
     outcome.and(closed.map_err(failure))
 }
 

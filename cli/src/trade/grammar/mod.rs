@@ -5,6 +5,8 @@ pub mod help;
 mod value;
 mod words;
 
+use std::pin::Pin;
+
 use floorlink::Protocol;
 
 pub use self::complete::complete;
@@ -37,6 +39,8 @@ impl<P: Protocol> Verb<P> {
 pub enum Reply {
     Lines(Vec<Line>),
     Text(String),
+    /// A line that takes a while, during which input and events go on.
+    Later(Pin<Box<dyn Future<Output = Line> + Send>>),
     Quit,
 }
 

@@ -1,5 +1,6 @@
 //! The verbs of each kind of session.
 
+mod controls;
 mod entry;
 mod floor;
 mod pillar;
@@ -13,11 +14,11 @@ use crate::output::Style;
 use crate::show::Line;
 
 pub fn pillar() -> Vec<Verb<Pillar>> {
-    [entry::verbs(), floor::verbs(), session::verbs()].into_iter().flatten().collect()
+    [entry::verbs(), floor::verbs(), controls::verbs(), session::verbs()].into_iter().flatten().collect()
 }
 
 pub fn utpdirect() -> Vec<Verb<UtpDirect>> {
-    [entry::verbs(), session::verbs()].into_iter().flatten().collect()
+    [entry::verbs(), controls::verbs(), session::verbs()].into_iter().flatten().collect()
 }
 
 pub fn drop_copy() -> Vec<Verb<DropCopy>> {

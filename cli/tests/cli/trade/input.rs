@@ -91,6 +91,9 @@ fn plain_lines_say_what_happened_and_pass_no_control_character() {
     let rig = Rig::new(Settings::pillar().fills(floorlink_simulator::Fills::Half));
     let output =
         finish(&mut rig.command(&[]), b"\x1b[2Jbuy\nbuy 500 BRK.B 412.5 parent=P1 id='A 1'\n").stdout;
-    assert!(output.contains("refused   line 1: ") && !output.contains('\x1b'), "{output}");
-    assert!(output.contains("filled    'A 1'  buy 250 BRK.B at 412.50: 250 filled, 250 left\n"), "{output}");
+    assert!(output.contains("refused       line 1: ") && !output.contains('\x1b'), "{output}");
+    assert!(
+        output.contains("filled        'A 1'  buy 250 BRK.B at 412.50: 250 filled, 250 left\n"),
+        "{output}"
+    );
 }

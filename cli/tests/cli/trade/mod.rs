@@ -1,5 +1,6 @@
 //! `floorlink trade`, against the simulator.
 
+mod controls;
 mod input;
 mod session;
 mod terminal;

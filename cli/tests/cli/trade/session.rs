@@ -133,3 +133,14 @@ fn a_drop_copy_shows_other_sessions_orders_and_takes_none() {
     let order = copy.ask("orders", "order");
     assert_eq!([&order["order"], &order["session"], &order["mpid"]], ["A1", "DESK1", "ABCD"]);
 }
+
+#[test]
+fn output_that_nobody_reads_exits_1_before_any_order_goes_out() {
+    let rig = Rig::new(Settings::pillar());
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let finished = finish(rig.command(&["--json"]).stdout(writer), b"buy 100 IBM 10 parent=P1\n");
+    assert_eq!(finished.status, 1);
+    assert!(finished.stderr.contains("standard output was closed"), "{}", finished.stderr);
+    assert!(rig.simulator.books().requests().is_empty());
+}

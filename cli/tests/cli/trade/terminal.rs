@@ -88,8 +88,8 @@ fn a_halted_session_stays_up_for_a_decision() {
     assert_eq!(terminal.see("halted").see(PROMPT).press("quit\r").status(), Some(1));
 
     let mut terminal = Terminal::open(&rig);
-    terminal.see("halted").see(PROMPT).press("start-over\r").see("resolved  A1").see("ready").see(PROMPT);
-    terminal.press("buy 100 IBM 10 parent=P1 id=A2\r").see("accepted  A2").see(PROMPT);
+    terminal.see("halted").see(PROMPT).press("start-over\r").see("resolved      A1").see("ready").see(PROMPT);
+    terminal.press("buy 100 IBM 10 parent=P1 id=A2\r").see("accepted      A2").see(PROMPT);
     assert_eq!(terminal.press("quit\r").status(), Some(0));
 }
 
