@@ -7,6 +7,7 @@ mod dictionary;
 mod failure;
 mod journal;
 mod output;
+mod reconcile;
 mod report;
 mod show;
 mod sim;
@@ -38,6 +39,7 @@ enum Command {
     Journal(journal::Args),
     Decode(decode::Args),
     Report(report::Args),
+    Reconcile(reconcile::Args),
     Dictionary(dictionary::Args),
     Completions(completions::Args),
 }
@@ -50,6 +52,7 @@ fn main() -> ExitCode {
         Command::Journal(args) => journal::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Report(args) => report::run(args),
+        Command::Reconcile(args) => reconcile::run(args),
         Command::Dictionary(args) => dictionary::run(args),
         Command::Completions(args) => completions::run(args),
     };

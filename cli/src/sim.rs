@@ -1,12 +1,15 @@
 //! `floorlink sim`.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use clap::ValueEnum;
-use floorlink_simulator::{Books, Edition, EventKind, Fills, Settings, Simulator};
+use floorlink_simulator::{Books, Edition, EventKind, Fills, Settings, Simulator, Site};
 use floorlink_types::Printable;
+use tokio::signal::unix::{SignalKind, signal};
 
 use crate::failure::{Failure, Outcome};
 use crate::output;
@@ -32,6 +35,10 @@ pub struct Args {
     /// The edition of Pillar's floor broker specification [default: 2.6]
     #[arg(long)]
     edition: Option<PillarEdition>,
+
+    /// On stopping, write NYSE's end-of-day file into this folder, for `floorlink reconcile`
+    #[arg(long, value_name = "FOLDER")]
+    reports: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
@@ -78,6 +85,17 @@ fn settings(args: &Args) -> anyhow::Result<Settings> {
 }
 
 pub fn run(args: Args) -> Outcome {
+    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(serve(args))
+}
+
+async fn serve(args: Args) -> Outcome {
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    // A folder that cannot be used is better known now than when the day is over.
+    if let Some(folder) = &args.reports {
+        (std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder)))
+            .with_context(|| format!("cannot write in {}", folder.display()))
+            .map_err(Failure::usage)?;
+    }
     let builder = Simulator::builder(settings(&args).map_err(Failure::usage)?).listen(args.listen);
     let simulator = builder
         .start()
@@ -100,10 +118,33 @@ pub fn run(args: Args) -> Outcome {
     }
     let mut told = Told::default();
     loop {
+        let news = tokio::select! {
+            news = simulator.wait_for(|books| told.news(books)) => news,
+            _ = interrupt.recv() => break,
+            _ = terminate.recv() => break,
+        };
         // A wait that times out only means that nothing happened.
-        let news = simulator.wait_for(|books| told.news(books)).blocking().unwrap_or_default();
-        news.iter().for_each(|line| say(line));
+        news.unwrap_or_default().iter().for_each(|line| say(line));
+        // Signals are seen only when the runtime gets a turn, which endless news would deny it.
+        tokio::task::yield_now().await;
     }
+    args.reports.map_or(Ok(()), |folder| save_days(&simulator, &folder))
+}
+
+/// Saves today's file, and that of each earlier day on which there was a request.
+fn save_days(simulator: &Simulator, folder: &Path) -> Outcome {
+    // Nothing may trade once it can no longer be in the file.
+    simulator.take_down(Site::Primary);
+    let dates: BTreeSet<_> = simulator.with(|gateway| {
+        let dates = gateway.books().requests().iter().map(|request| request.date());
+        dates.chain([gateway.now().trading_date()]).collect()
+    });
+    for date in dates {
+        let path =
+            simulator.save_day(date, folder).with_context(|| format!("cannot write the file of {date}"))?;
+        say(&format!("Wrote {}", path.display()));
+    }
+    Ok(())
 }
 
 /// The gateway goes on even if nobody reads this.

@@ -27,6 +27,8 @@
 #![forbid(unsafe_code)]
 
 mod books;
+#[cfg(feature = "reports")]
+mod day_file;
 mod gateway;
 mod market;
 mod pillar;

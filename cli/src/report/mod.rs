@@ -5,7 +5,7 @@ mod export;
 mod input;
 #[cfg(feature = "parquet")]
 mod parquet;
-mod summary;
+pub mod summary;
 mod table;
 
 use std::io::{self, IsTerminal, Write};

@@ -10,7 +10,7 @@ use super::input::Reading;
 use crate::output::{Colour, Style};
 
 /// `1234567.5` as `1,234,567.5`.
-fn grouped(number: impl Display) -> String {
+pub fn grouped(number: impl Display) -> String {
     let mut text = number.to_string();
     let whole = text.find('.').unwrap_or(text.len());
     (1..whole).rev().skip(2).step_by(3).for_each(|at| text.insert(at, ','));

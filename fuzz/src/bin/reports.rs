@@ -50,9 +50,9 @@ fn day() -> TradingDate {
 fn journal(kind: FileKind) -> Journal {
     let (mut journal, id) = match kind {
         FileKind::MergedOrderLog => {
-            (Journal::utpdirect("desk", day(), "ABC".parse().unwrap(), ["AB"]), "AB 0001/12242026")
+            (Journal::utpdirect("desk", day(), "ABC"), "AB 0001/12242026")
         }
-        _ => (Journal::pillar("desk", day(), "FBOMS01".parse().unwrap(), "ABCD".parse().unwrap()), "A1"),
+        _ => (Journal::pillar("desk", day(), "FBOMS01".parse().unwrap()), "A1"),
     };
     let (id, price, time) = (id.parse().unwrap(), "187.25".parse().unwrap(), day().at(TimeOfDay::MIDNIGHT));
     let mut fill = Execution::new(day(), id, "E1".parse().unwrap(), Qty::new(200), price, time);

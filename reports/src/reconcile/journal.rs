@@ -1,6 +1,6 @@
 //! Our side of the day, as plain data.
 
-use floorlink_types::{ClOrdId, CompId, ExecId, Execution, Firm, Mpid, OrderId, Timestamp, TradingDate};
+use floorlink_types::{ClOrdId, CompId, ExecId, Execution, OrderId, Timestamp, TradingDate};
 use foldhash::HashMap;
 use serde::Serialize;
 
@@ -9,8 +9,8 @@ use crate::{Decimal, FileKind};
 
 #[derive(Debug, Clone)]
 pub(super) enum Gateway {
-    Pillar { sender_comp_id: CompId, mpid: Mpid },
-    UtpDirect { firm: Firm, branches: Vec<String> },
+    Pillar { sender_comp_id: CompId },
+    UtpDirect { branches: Vec<String> },
 }
 
 /// One order, through all its replaces.
@@ -55,6 +55,8 @@ pub struct Journal {
     pub(super) name: String,
     pub(super) date: TradingDate,
     pub(super) gateway: Gateway,
+    /// As the file spells them.
+    pub(super) firms: Vec<String>,
     pub(super) orders: Vec<Order>,
     pub(super) fills: Vec<OwnFill>,
     pub(super) limits: Vec<(Control, Decimal)>,
@@ -65,27 +67,37 @@ pub struct Journal {
 
 impl Journal {
     /// A Pillar session's day. `name` is what results call it.
-    pub fn pillar(name: &str, date: TradingDate, sender_comp_id: CompId, mpid: Mpid) -> Self {
-        Self::new(name, date, Gateway::Pillar { sender_comp_id, mpid })
+    pub fn pillar(name: &str, date: TradingDate, sender_comp_id: CompId) -> Self {
+        Self::new(name, date, Gateway::Pillar { sender_comp_id })
     }
 
-    /// A UTPDirect session's day. It owns the branch codes given, and those of its orders.
-    pub fn utpdirect(
-        name: &str,
-        date: TradingDate,
-        firm: Firm,
-        branches: impl IntoIterator<Item = impl Into<String>>,
-    ) -> Self {
-        Self::new(
-            name,
-            date,
-            Gateway::UtpDirect { firm, branches: branches.into_iter().map(Into::into).collect() },
-        )
+    /// A UTPDirect session's day. It owns the branch codes of its orders, under each of its firms.
+    pub fn utpdirect(name: &str, date: TradingDate, firm: &str) -> Self {
+        let mut journal = Self::new(name, date, Gateway::UtpDirect { branches: Vec::new() });
+        journal.firm(firm);
+        journal
     }
 
     fn new(name: &str, date: TradingDate, gateway: Gateway) -> Self {
-        let (orders, fills, limits, breaches, places) = Default::default();
-        Self { name: name.to_owned(), date, gateway, orders, fills, limits, breaches, places }
+        let (firms, orders, fills, limits, breaches, places) = Default::default();
+        Self { name: name.to_owned(), date, gateway, firms, orders, fills, limits, breaches, places }
+    }
+
+    /// Adds an MPID or a mnemonic that the session entered orders for. Without one, another firm's Badge
+    /// file cannot be told from that of a quiet day, and a risk file has nothing to show.
+    pub fn firm(&mut self, firm: &str) {
+        // The gateway takes five letters, and the log has room for four.
+        let firm = firm.get(..4).unwrap_or(firm);
+        if !self.firms.iter().any(|known| known == firm) {
+            self.firms.push(firm.to_owned());
+        }
+    }
+
+    /// Claims a UTPDirect branch code, in case NYSE has orders under it that the journal lacks.
+    pub fn branch(&mut self, code: &str) {
+        if let Gateway::UtpDirect { branches } = &mut self.gateway {
+            branches.push(code.to_owned());
+        }
     }
 
     /// Adds an order.
@@ -145,19 +157,12 @@ impl Journal {
         }
     }
 
-    /// The MPID or the mnemonic.
-    pub(super) fn firm(&self) -> &str {
-        match &self.gateway {
-            Gateway::Pillar { mpid, .. } => mpid.as_str(),
-            Gateway::UtpDirect { firm, .. } => firm.as_str(),
-        }
-    }
-
     /// How a file tells this session's records from others'.
     pub(super) fn identity(&self) -> String {
+        let firms = self.firms.join(" or ");
         match &self.gateway {
-            Gateway::Pillar { sender_comp_id, mpid } => format!("session {sender_comp_id} of {mpid}"),
-            Gateway::UtpDirect { firm, .. } => format!("firm {firm}"),
+            Gateway::Pillar { sender_comp_id } => format!("session {sender_comp_id} of {firms}"),
+            Gateway::UtpDirect { .. } => format!("firm {firms}"),
         }
     }
 }

@@ -78,7 +78,7 @@ impl<'a> Log<'a> {
         let journals: Vec<_> = ledgers.iter().map(|ledger| ledger.journal).collect();
         for (at, ledger) in ledgers.iter_mut().enumerate() {
             let journal = ledger.journal;
-            let Gateway::UtpDirect { firm, branches } = &journal.gateway else { continue };
+            let Gateway::UtpDirect { branches } = &journal.gateway else { continue };
             let mut own: HashSet<_> = branches.iter().filter_map(|it| BranchSequence::branch(it)).collect();
             for (order, place) in journal.orders.iter().zip(0..) {
                 let ids = [&order.id].into_iter().chain(&order.later_ids);
@@ -89,7 +89,8 @@ impl<'a> Log<'a> {
                     own.extend(log.learn(at, id, ledger.stranger(id.as_str())));
                 }
             }
-            for branch in own {
+            for (firm, &branch) in journal.firms.iter().flat_map(|firm| own.iter().map(move |it| (firm, it)))
+            {
                 if let Some(other) = log.branches.insert((firm.as_str(), journal.date, branch), at) {
                     let what = format!("branch code {}", String::from_utf8_lossy(&branch).trim_end());
                     let (first, second) = (journals[other].name.clone(), journal.name.clone());

@@ -4,7 +4,7 @@
 //! use floorlink_reports::Reader;
 //! use floorlink_reports::reconcile::{BreakKind, Journal, reconcile};
 //!
-//! let journal = Journal::pillar("desk", "2026-12-24".parse()?, "FBOMS01".parse()?, "ABCD".parse()?);
+//! let journal = Journal::pillar("desk", "2026-12-24".parse()?, "FBOMS01".parse()?);
 //! let file = "INF,093000.25,XNYS,IBM,,,,FBOMS01,ABCD,,,,A1,,,1,2,0,A,,,500,187.25,9001\n";
 //!
 //! let day = reconcile(&[journal], [Reader::new(file.as_bytes())?])?;
@@ -164,7 +164,7 @@ fn enter_file<'a, R: Read>(
     let name = file.label().map_or_else(|| format!("file {}", number + 1), printable);
     let chosen = choose(file, &name, ledgers)?;
     kind.begin(ledgers, &chosen);
-    let wanted = chosen.iter().map(|&at| ledgers[at].journal.firm().to_owned()).collect();
+    let wanted = chosen.iter().flat_map(|&at| ledgers[at].journal.firms.clone()).collect();
     let mut firms = Firms { wanted, has_ours: false, others: BTreeSet::new() };
     let (mut records, mut bad_records, mut errors, mut left_out) = (0, 0, Vec::new(), LeftOut::default());
     while let Some(record) = file.next_record() {
@@ -183,7 +183,7 @@ fn enter_file<'a, R: Read>(
     if file.kind() == FileKind::Agency {
         return Err(Refusal::AgencyFile { file: name });
     }
-    if !firms.has_ours && !firms.others.is_empty() {
+    if !firms.has_ours && !firms.others.is_empty() && !firms.wanted.is_empty() {
         let wanted: Vec<_> = chosen.iter().map(|&at| ledgers[at].journal.identity()).collect();
         let found = printable(&Vec::from_iter(firms.others).join(", "));
         return Err(Refusal::OtherFirm { file: name, found, wanted: wanted.join(" or ") });

@@ -71,7 +71,8 @@ impl<'a> Enter<'a> for Risks {
             }
             // On the older gateway, a firm's mnemonic is the entity's sub id.
             let is_mnemonic = matches!(journal.gateway, Gateway::UtpDirect { .. });
-            let is_named = |field| row.named(field) == Some(journal.firm());
+            let is_named =
+                |field| row.named(field).is_some_and(|it| journal.firms.iter().any(|firm| firm == it));
             if !(is_named("mpid") || (is_mnemonic && is_named("sub_id"))) {
                 continue;
             }

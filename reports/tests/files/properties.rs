@@ -194,10 +194,8 @@ fn mutated_bytes_never_panic() {
     let (mut rng, date) = (Rng::with_seed(10), "2026-12-24".parse().unwrap());
     let short_log = log().replace(&" ".repeat(4096 - 127), "");
     let files = [badge().into(), agency().into(), risk().into(), short_log.into(), gzip(badge().as_bytes())];
-    let journals = [
-        Journal::pillar("pillar", date, "FBOMS01".parse().unwrap(), "ABCD".parse().unwrap()),
-        Journal::utpdirect("utp", date, "ABC".parse().unwrap(), ["AB"]),
-    ];
+    let journals =
+        [Journal::pillar("pillar", date, "FBOMS01".parse().unwrap()), Journal::utpdirect("utp", date, "ABC")];
     let (mut good, mut bad) = (0, 0);
     for mut bytes in files.into_iter().cycle().take(2500) {
         (0..rng.u8(1..6)).for_each(|_| mutate(&mut rng, &mut bytes));

@@ -95,7 +95,7 @@ fn a_correction_under_a_new_deal_is_a_bust_and_a_fill() {
 
 #[test]
 fn two_sessions_may_use_the_same_ids() {
-    let mut second = Journal::pillar("second", today(), parse("FBOMS02"), parse("ABCD"));
+    let mut second = Journal::pillar("second", today(), parse("FBOMS02"));
     second.fill(Trade { qty: 5, ..trade(1, 1) }.execution());
     let file =
         file_of![Badge: trade(1, 1).fill(), trade(1, 1).fill().sender_comp_id("FBOMS02").qty(5.into())];

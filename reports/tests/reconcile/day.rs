@@ -100,10 +100,16 @@ impl Trade {
 }
 
 pub fn empty_journal(kind: FileKind) -> Journal {
-    match kind {
-        FileKind::Badge => Journal::pillar("desk", today(), parse("FBOMS01"), parse("ABCD")),
-        _ => Journal::utpdirect("desk", today(), parse("ABC"), ["AB"]),
+    let mut journal = match kind {
+        FileKind::Badge => Journal::pillar("desk", today(), parse("FBOMS01")),
+        _ => Journal::utpdirect("desk", today(), "ABC"),
+    };
+    if kind == FileKind::Badge {
+        journal.firm("ABCD")
+    } else {
+        journal.branch("AB")
     }
+    journal
 }
 
 pub fn journal(kind: FileKind, trades: &[Trade]) -> Journal {

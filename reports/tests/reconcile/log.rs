@@ -20,7 +20,8 @@ fn other_firms_and_other_branches_are_left_out() {
 
 #[test]
 fn two_lines_of_one_firm_are_told_apart_by_branch() {
-    let second = Journal::utpdirect("second", today(), parse("ABC"), ["CD"]);
+    let mut second = Journal::utpdirect("second", today(), "ABC");
+    second.branch("CD");
     let file =
         file_of![MergedOrderLog: trade(1, 1).report(), trade(1, 1).report().client_order_id("CD  00001")];
     let day = compare(&[journal(Log, &[trade(1, 1)]), second], &[&file]);

@@ -26,10 +26,8 @@ fn a_file_of_the_other_protocol_is_refused() {
 #[test]
 fn a_file_for_another_day_is_refused() {
     let (name, yesterday) = ("XNYS_BADGE_BF_1_X_20261224_V1.dat", parse("2026-12-23"));
-    let journals = [
-        Journal::pillar("old", yesterday, parse("FBOMS01"), parse("ABCD")),
-        Journal::utpdirect("old", yesterday, parse("ABC"), ["AB"]),
-    ];
+    let journals =
+        [Journal::pillar("old", yesterday, parse("FBOMS01")), Journal::utpdirect("old", yesterday, "ABC")];
     for kind in BOTH {
         let expected = format!("{name} is for 2026-12-24, but the journal is for 2026-12-23");
         assert_eq!(refusal(&journals, name, &file(kind, &[trade(1, 1)])), expected);

@@ -125,7 +125,7 @@ impl Gateway {
     }
 
     /// Changes the price of a trade of today. Pillar, which sends floor brokers no corrections,
-    /// busts the fill and reports a new one.
+    /// busts the fill and reports a new one, under a new deal.
     pub fn correct(&mut self, fill: ExecId, price: Price) -> Result<(), ControlError> {
         let execution = self.standing(fill)?;
         self.check_price(price)?;

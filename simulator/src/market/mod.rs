@@ -1,6 +1,7 @@
 //! The matching engine. It knows no wire format: what it does becomes events in the books, which
 //! each protocol then reports in its own way.
 
+mod activities;
 mod auction;
 mod crosses;
 mod matching;
@@ -10,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use floorlink_types::{ClOrdId, CompId, Price, Qty, Side, Symbol, Timestamp, TradingDate};
 
+use self::activities::Activities;
 pub(crate) use self::matching::Place;
 pub(crate) use self::terms::{Life, Prevention, SelfTrade, Style, Terms};
 use crate::gateway::SessionKey;
@@ -58,6 +60,8 @@ pub(crate) struct Market {
     last_sales: BTreeMap<Symbol, Price>,
     /// When the window of each eligible cross closes, soonest first.
     windows: VecDeque<(Timestamp, OrderKey)>,
+    /// Pillar has none.
+    activities: Option<Activities>,
     last_order: u32,
     last_exec: u64,
     last_deal: u64,
@@ -80,6 +84,7 @@ impl Market {
             stops: BTreeSet::new(),
             last_sales: BTreeMap::new(),
             windows: VecDeque::new(),
+            activities: (!settings.is_pillar()).then(Activities::default),
             last_order: LAST_ORDER,
             last_exec: LAST_EXEC,
             last_deal: LAST_DEAL,
@@ -289,7 +294,7 @@ impl Market {
             original_price: price,
             liquidity,
             is_busted: false,
-            exec: self.last_exec,
+            exec: self.books.events[self.books.events.len() - 1].exec,
             deal,
         });
     }
@@ -303,14 +308,15 @@ impl Market {
         keys
     }
 
-    /// Busts both sides of a trade, and books it again if it has a `new_price`.
+    /// Busts both sides of a trade, and books it again as a new deal if it has a `new_price`.
     pub(crate) fn bust(&mut self, key: ExecutionKey, new_price: Option<Price>) {
+        let new_trade = new_price.map(|price| (price, self.next_deal()));
         for side in self.sides_of(key) {
-            let Execution { order, qty, deal, liquidity, .. } = self.books[side];
+            let Execution { order, qty, liquidity, .. } = self.books[side];
             self.books[side].is_busted = true;
             self.books[order].filled = self.books[order].filled.saturating_sub(qty);
             self.note(order, EventKind::Busted(side), None);
-            if let Some(price) = new_price {
+            if let Some((price, deal)) = new_trade {
                 self.book_fill(order, qty, price, deal, liquidity);
             }
         }
@@ -333,6 +339,7 @@ impl Market {
         let date = self.now.trading_date();
         if date != self.date {
             (self.date, self.last_exec, self.last_deal) = (date, LAST_EXEC, LAST_DEAL);
+            self.activities = self.activities.take().map(|_| Activities::default());
         }
         self.has_opened = false;
         self.set_phase(Phase::Trading);
@@ -358,7 +365,13 @@ impl Market {
 
     fn note(&mut self, key: OrderKey, kind: EventKind, cause: Option<RequestKey>) {
         if self.books[key].owner.is_some() {
-            let exec = self.next_exec();
+            let exec = match (&mut self.activities, kind) {
+                (Some(ids), EventKind::Filled(_)) => ids.for_fill(),
+                (Some(ids), EventKind::Busted(fill) | EventKind::Corrected(fill, _)) => {
+                    ids.after(self.books[fill].exec)
+                }
+                _ => self.next_exec(),
+            };
             let order = &self.books[key];
             self.books.events.push(Event {
                 time: self.now,

@@ -1,5 +1,7 @@
 //! Pillar FIX for floor brokers, and its drop copy.
 
+#[cfg(feature = "reports")]
+mod badge;
 mod crosses;
 mod fields;
 mod orders;
@@ -8,6 +10,8 @@ mod reports;
 mod rules;
 mod session;
 
+#[cfg(feature = "reports")]
+pub(crate) use badge::write_badge_file;
 pub(crate) use orders::cancel_on_disconnect;
 pub(crate) use reports::report;
 pub(crate) use session::{State, on_timer, read, restart};

@@ -159,7 +159,10 @@ fn a_correction_is_a_bust_and_a_new_fill() {
     let mut nyse = Pillar::ready();
     let fill = nyse.enter(&[""]).fill("A1", 200, price("10")).unwrap();
     nyse.skip().correct(fill, price("9.95")).unwrap();
-    nyse.expect(&["20=1|31=10.00|14=0", "20=0|31=9.95|32=200|14=200|151=300"]);
+    nyse.expect(&[
+        "20=1|31=10.00|14=0|9483=1000000001",
+        "20=0|31=9.95|32=200|14=200|151=300|9483=1000000002",
+    ]);
 }
 
 #[test]

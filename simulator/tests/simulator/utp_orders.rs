@@ -104,7 +104,7 @@ fn every_order_type_is_taken_and_every_rule_draws_its_code() {
 #[test]
 fn fills_are_short_unless_the_profile_asks_for_verbose_ones() {
     let shared = "ClientOrderID=#1|LastShares=200|LastPrice=9995|LeavesQty=300|Side=1|LastMarket=N|\
-                  BillingIndicator=2|ContraBroker=ANON|ExecID=2000000002|DBExecID=1000000001";
+                  BillingIndicator=2|ContraBroker=ANON|ExecID=2000100001|DBExecID=1000000001";
     for (profile, own) in [
         ("", "Type=2.1|PriceScale=3"),
         (
@@ -177,7 +177,7 @@ fn a_correction_and_a_bust_name_the_fill() {
     )]);
     assert_eq!(nyse.books().executions()[0].price(), price("9.9"));
     nyse.bust(fill).unwrap();
-    nyse.expect(&[&format!("Type=C.1|BustType=1|ExecRefID={fill}|ExecID=2000000004")]);
+    nyse.expect(&[&format!("Type=C.1|BustType=1|ExecRefID={fill}|ExecID=2000100003")]);
     assert_eq!(nyse.books().order(A1).unwrap().filled().get(), 0);
 }
 

@@ -113,7 +113,7 @@ fn a_gtc_order_lives_into_the_next_day_whose_numbers_start_at_1() {
     nyse.send(&order("TimeInForce=1")).send(&order("ClientOrderID=#2")).skip().close_market();
     nyse.expect(&["Type=4.1|InformationCode=3|OrigClientOrderID=#2"]).wait_millis(86_400_000);
     nyse.log_on_again("").expect(&["Type=A.1|LastMsgSeqNumReceived=0"]).fill(A1, 100, price("10")).unwrap();
-    nyse.expect(&["Type=2.1|MsgSeqNum=1|ClientOrderID=#1|ExecID=2000000001"]);
+    nyse.expect(&["Type=2.1|MsgSeqNum=1|ClientOrderID=#1|ExecID=2000100001"]);
     nyse.number_from(1).send(&cancel("ClientOrderID=AA 0001/12232026")).expect(&["Type=6.1", "Type=4.1"]);
     assert_eq!(nyse.books().order(A2).unwrap().status(), Status::Expired);
     assert_eq!(nyse.books().executions()[0].date(), "2026-12-23".parse().unwrap());

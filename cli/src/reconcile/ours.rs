@@ -1,0 +1,57 @@
+//! Copies one day of a journal into the form that the reconciler takes.
+
+use std::collections::HashSet;
+
+use floorlink::journal::Journal;
+use floorlink::{Error, Event, Qty, SessionKind, Status, TradingDate, Update, pillar, utpdirect};
+use floorlink_reports::reconcile::{self, Order};
+
+/// A day of an order entry session's journal. `name` is what results call it.
+pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<reconcile::Journal, Error> {
+    let mut ours = match journal.kind() {
+        SessionKind::UtpDirect => reconcile::Journal::utpdirect(name, date, journal.party().as_str()),
+        _ => reconcile::Journal::pillar(name, date, journal.sender_comp_id()),
+    };
+    let mut unknown_that_day = HashSet::new();
+    for event in journal.events(date)? {
+        match &event? {
+            Event::Accepted(update) | Event::Rejected(update) => add_firm(&mut ours, journal, update),
+            Event::Filled(fill) => {
+                add_firm(&mut ours, journal, fill);
+                ours.fill(*fill.execution());
+            }
+            // NYSE's file cannot have the fill either, if it is of an earlier day.
+            Event::Busted(it) => _ = ours.bust(it.order().id, it.refers_to().unwrap_or(it.execution().id)),
+            Event::Corrected(it) => {
+                _ = ours.correct(it.refers_to().unwrap_or(it.execution().id), *it.execution());
+            }
+            Event::Unknown(update) => _ = unknown_that_day.insert(update.order().id),
+            _ => {}
+        }
+    }
+    let day = journal.day(date)?;
+    for state in day.orders() {
+        let mut order = Order::new(state.id);
+        order.later_ids.extend(day.ids(&state).into_iter().skip(1));
+        order.exchange_ids.extend(state.exchange_id);
+        order.is_unknown = match state.status {
+            // The client stopped before any answer came.
+            Status::Pending => true,
+            // One that could no longer trade when the day began belongs to an earlier file.
+            Status::Unknown => state.leaves > Qty::ZERO || unknown_that_day.contains(&state.id),
+            _ => false,
+        };
+        ours.order(order);
+    }
+    Ok(ours)
+}
+
+/// An order may be for another firm than the session's, and only its reports say which.
+fn add_firm(ours: &mut reconcile::Journal, journal: &Journal, update: &Update) {
+    let Some(raw) = update.raw() else { return };
+    if journal.kind() == SessionKind::UtpDirect {
+        utpdirect::Report::parse(raw).firm().inspect(|firm| ours.firm(firm.as_str()));
+    } else if let Ok(report) = pillar::Report::parse(raw) {
+        report.origin().mpid.inspect(|mpid| ours.firm(mpid.as_str()));
+    }
+}

@@ -1,0 +1,150 @@
+//! Prints a reconciliation, for a person or a script.
+
+use std::io::{self, Write};
+
+use floorlink::Printable;
+use floorlink_reports::reconcile::{
+    Break, Fate, FileOutcome, JournalOutcome, LeftOut, Limits, Reconciliation, Risk, Trade, UnknownOrder,
+};
+
+use crate::output::{Colour, Style};
+use crate::report::summary::grouped;
+
+/// `1 break`, or `1,200 breaks`.
+pub fn count(count: u64, what: &str) -> String {
+    format!("{} {what}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+pub fn json(out: &mut dyn Write, result: &Reconciliation, notes: &[String]) -> io::Result<()> {
+    #[derive(serde::Serialize)]
+    struct Whole<'a> {
+        agrees: bool,
+        #[serde(flatten)]
+        result: &'a Reconciliation,
+        notes: &'a [String],
+    }
+    serde_json::to_writer(&mut *out, &Whole { agrees: result.agrees(), result, notes })?;
+    writeln!(out)
+}
+
+pub fn print(out: &mut dyn Write, result: &Reconciliation, notes: &[String]) -> io::Result<()> {
+    let colour = Colour::of_stdout();
+    result.files.iter().try_for_each(|outcome| file(out, outcome, colour))?;
+    result.journals.iter().try_for_each(|outcome| journal(out, outcome, colour))?;
+    notes.iter().try_for_each(|note| writeln!(out, "Note: {}.", Printable(note.as_bytes())))?;
+    if result.agrees() {
+        writeln!(out, "{}", colour.paint(Style::Good, "All agrees."))?;
+    }
+    Ok(())
+}
+
+fn file(out: &mut dyn Write, file: &FileOutcome, colour: Colour) -> io::Result<()> {
+    let date = file.date.map(|date| format!(" for {date}")).unwrap_or_default();
+    let (name, records) = (colour.paint(Style::Strong, &file.name), count(file.records, "record"));
+    writeln!(out, "{name}: {}{date}, {records}", file.kind)?;
+    for (number, what) in left_out(&file.left_out).into_iter().filter(|&(number, _)| number > 0) {
+        writeln!(out, "  left out: {} {what}", grouped(number))?;
+    }
+    for error in &file.errors {
+        writeln!(out, "  {} {error}", colour.paint(Style::Bad, "bad record:"))?;
+    }
+    if let more @ 1.. = file.bad_records - file.errors.len() as u64 {
+        writeln!(out, "  and {}, which `floorlink report` lists", count(more, "more bad record"))?;
+    }
+    if file.proof.is_none() {
+        let warning = "nothing can show that it is whole: it has no trailer and is not gzipped";
+        writeln!(out, "  {}", colour.paint(Style::Warning, warning))?;
+    }
+    writeln!(out)
+}
+
+fn left_out(out: &LeftOut) -> [(u64, String); 7] {
+    let fills = match out.others_fills {
+        0 => String::new(),
+        fills => format!(", with {} of {}", count(fills, "fill"), count(out.others_shares, "share")),
+    };
+    [
+        (out.others, format!("of other sessions or firms{fills}")),
+        (out.broker_systems, "of the broker systems, which restate trades or are of no gateway".into()),
+        (out.allocations, "of the allocation of crosses".into()),
+        (out.billing_entries, "of billing for self-trade prevention".into()),
+        (out.repeats, "listed before".into()),
+        (out.other_days, "about other days".into()),
+        (out.unknown_types, "of an unknown type".into()),
+    ]
+}
+
+fn journal(out: &mut dyn Write, journal: &JournalOutcome, colour: Colour) -> io::Result<()> {
+    let (style, verdict) = match journal.breaks.len() as u64 {
+        _ if !journal.is_compared => (Style::Bad, "not compared, as no file has its fills".to_owned()),
+        0 => (Style::Good, "no break".to_owned()),
+        breaks => (Style::Bad, count(breaks, "break")),
+    };
+    let name = colour.paint(Style::Strong, Printable(journal.name.as_bytes()));
+    writeln!(out, "{name}: journal for {}, {}", journal.date, colour.paint(style, verdict))?;
+    if journal.is_compared {
+        let (trades, shares) = (count(journal.matched, "trade"), count(journal.matched_shares, "share"));
+        writeln!(out, "  matched: {trades}, {shares} after busts")?;
+    }
+    journal.breaks.iter().try_for_each(|it| difference(out, it, colour))?;
+    for order in &journal.unknown_orders {
+        writeln!(out, "  {} {}", colour.paint(Style::Warning, "unknown order"), fate(order))?;
+    }
+    journal.risk.iter().try_for_each(|it| risk(out, it, colour))?;
+    writeln!(out)
+}
+
+fn difference(out: &mut dyn Write, it: &Break, colour: Colour) -> io::Result<()> {
+    let kinds: Vec<_> = it.kinds.iter().map(ToString::to_string).collect();
+    let trade = it.trade.as_ref().map(|trade| format!(", trade {trade}")).unwrap_or_default();
+    writeln!(out, "  {}: order {}{trade}", colour.paint(Style::Bad, kinds.join(", ")), it.order)?;
+    if let Some(ours) = &it.ours {
+        writeln!(out, "    ours  {}", side(ours))?;
+    }
+    if let Some(theirs) = &it.theirs {
+        let place = it.file.as_ref().zip(it.line).map(|(file, line)| format!("  {file}:{line}"));
+        writeln!(out, "    NYSE  {}{}", side(theirs), colour.paint(Style::Faint, place.unwrap_or_default()))?;
+    }
+    Ok(())
+}
+
+/// A trade in parts can differ in value alone, so that is shown too.
+fn side(trade: &Trade) -> String {
+    let time = trade.time.map(|time| format!(", {time}")).unwrap_or_default();
+    format!("{trade} (${}{time})", grouped(format!("{:.2}", trade.notional)))
+}
+
+fn fate(order: &UnknownOrder) -> String {
+    let reason = order.reason.as_ref().map(|reason| format!(" ({reason})")).unwrap_or_default();
+    let traded = match order.fate {
+        Fate::NotListed | Fate::Rejected => String::new(),
+        _ => format!(", and {} traded", count(order.filled, "share")),
+    };
+    format!("{}: {}{reason}{traded}", order.order, order.fate)
+}
+
+fn risk(out: &mut dyn Write, risk: &Risk, colour: Colour) -> io::Result<()> {
+    risk.limits.iter().try_for_each(|it| {
+        writeln!(out, "  limit on {}: {}", Printable(it.control.to_string().as_bytes()), limits(it))
+    })?;
+    for event in &risk.events {
+        let whose = if event.is_ours { "our" } else { "NYSE's" };
+        let (style, what) =
+            if event.is_breach { (Style::Warning, "breach") } else { (Style::Faint, "notice") };
+        let control = event.control.as_ref().map(|control| format!(" of {control}")).unwrap_or_default();
+        let title = format!("{whose} {what}{}", Printable(control.as_bytes()));
+        let (time, detail) = (event.time.time_of_day(), Printable(event.detail.as_bytes()));
+        writeln!(out, "  {} at {time}: {detail}", colour.paint(style, title))?;
+    }
+    Ok(())
+}
+
+fn limits(it: &Limits) -> String {
+    let theirs = it.theirs.iter().map(|their| {
+        let action = their.action.as_ref().map(|action| format!(", {action}")).unwrap_or_default();
+        let limit = their.limit.map_or("on".to_owned(), grouped);
+        format!("{limit} ({}{})", their.entity, Printable(action.as_bytes()))
+    });
+    let theirs = if it.theirs.is_empty() { "none".to_owned() } else { theirs.collect::<Vec<_>>().join(", ") };
+    format!("ours {}; NYSE's {theirs}", it.ours.map_or("none".to_owned(), grouped))
+}

@@ -1,0 +1,95 @@
+//! The gateway's books as NYSE's end-of-day file. Each protocol makes its own records.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use floorlink_reports::{Error, FileKind, Writer};
+use floorlink_types::TradingDate;
+
+use crate::{Books, Event, Execution, Gateway, Liquidity, Simulator, pillar, utp};
+
+/// The firm that the simulator's own side of each trade is listed under.
+pub(crate) const HOUSE: &str = "HOUS";
+
+/// One day of the books.
+pub(crate) struct Day<'a> {
+    pub(crate) books: &'a Books,
+    pub(crate) date: TradingDate,
+    /// All that happened on earlier days.
+    pub(crate) before: &'a [Event],
+    pub(crate) events: &'a [Event],
+    /// How many sides of each deal are in the books.
+    sides: BTreeMap<u64, u8>,
+}
+
+impl<'a> Day<'a> {
+    fn new(books: &'a Books, date: TradingDate) -> Self {
+        let (before, rest) = books.events.split_at(books.events.partition_point(|event| event.date < date));
+        let events = &rest[..rest.partition_point(|event| event.date == date)];
+        let mut sides = BTreeMap::new();
+        for fill in books.executions.iter().filter(|fill| fill.date == date) {
+            *sides.entry(fill.deal).or_default() += 1;
+        }
+        Self { books, date, before, events, sides }
+    }
+
+    /// Whether the simulator took the other side.
+    pub(crate) fn is_with_house(&self, fill: &Execution) -> bool {
+        fill.liquidity != Liquidity::Cross && self.sides.get(&fill.deal) == Some(&1)
+    }
+}
+
+impl Gateway {
+    /// Writes NYSE's record of one day, uncompressed: a Badge file on Pillar, and a Merged Order Log on
+    /// UTPDirect. Each record is one write, so `out` should have a buffer.
+    ///
+    /// It fails if the books hold a value that the file has no room for, such as a billion shares.
+    pub fn write_day(&self, date: TradingDate, out: impl Write) -> io::Result<()> {
+        let day = Day::new(self.books(), date);
+        let written = match self.settings.is_pillar() {
+            true => write(out, FileKind::Badge, |file| pillar::write_badge_file(&day, file)),
+            false => write(out, FileKind::MergedOrderLog, |file| utp::write_log(self, &day, file)),
+        };
+        written.map_err(io::Error::other)
+    }
+}
+
+fn write<W: Write>(
+    out: W,
+    kind: FileKind,
+    records: impl FnOnce(&mut Writer<W>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let mut file = Writer::new(out, kind);
+    records(&mut file)?;
+    file.finish().map(drop)
+}
+
+impl Simulator {
+    /// Saves a day's [file](Gateway::write_day), gzipped, in a folder that is made if need be, and gives
+    /// its path. `None` is today, so far. It replaces an earlier file of that day, and blocks on the disk.
+    pub fn save_day(
+        &self,
+        date: impl Into<Option<TradingDate>>,
+        folder: impl AsRef<Path>,
+    ) -> io::Result<PathBuf> {
+        let mut bytes = Vec::new();
+        let name = self.with(|gateway| {
+            let date = date.into().unwrap_or(gateway.market.date);
+            let digits = date.to_string().replace('-', "");
+            gateway.write_day(date, &mut bytes).map(|()| match gateway.settings.is_pillar() {
+                true => format!("XNYS_BADGE_BF_1234_SIM_{digits}_V10.dat.gz"),
+                false => format!("MRO_SIM_{digits}.dat.gz"),
+            })
+        })?;
+        fs::create_dir_all(&folder)?;
+        let path = folder.as_ref().join(name);
+        let mut file = GzEncoder::new(File::create(&path)?, Compression::fast());
+        file.write_all(&bytes)?;
+        file.finish()?;
+        Ok(path)
+    }
+}
