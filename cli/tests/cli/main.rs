@@ -4,6 +4,7 @@ mod decode;
 mod demo;
 mod frame;
 mod journal;
+mod reconcile;
 mod report;
 mod sim;
 mod support;

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
-use std::process::Child;
+use std::process::{Child, Command};
 use std::time::Duration;
 
 use utpdirect::{Alpha, Capacity, Logon, NewOrder1, OrderAck, OrderType, Scale, ShortFill, Side};
@@ -44,8 +44,10 @@ fn lines_until(stream: impl Read, last: &str) -> Vec<String> {
 }
 
 #[test]
-fn it_prints_where_it_listens_and_fills_orders_with_standard_input_closed() {
-    let mut sim = Sim::start(&["--protocol", "utpdirect", "--fill", "half"]);
+fn it_fills_orders_with_standard_input_closed_and_writes_its_day_as_it_stops() {
+    let folder = tempfile::tempdir().unwrap();
+    let reports = folder.path().to_str().unwrap();
+    let mut sim = Sim::start(&["--protocol", "utpdirect", "--fill", "half", "--reports", reports]);
     let config = sim.config("firm");
     assert_eq!(config[0], r#"protocol = "utpdirect""#);
     let address = config[1].split('"').nth(1).unwrap();
@@ -76,6 +78,15 @@ fn it_prints_where_it_listens_and_fills_orders_with_standard_input_closed() {
 
     let told = lines_until(sim.0.stderr.as_mut().unwrap(), "AA 0001/12242026 filled");
     assert_eq!(told.last().unwrap(), "AA 0001/12242026 filled 250 at 187.25, 250 left");
+
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", sim.0.id())]).status().unwrap().success()
+    );
+    let wrote = lines_until(sim.0.stderr.as_mut().unwrap(), "Wrote ").pop().unwrap();
+    assert!(sim.0.wait().unwrap().success());
+    let fills = run(&["report", &wrote["Wrote ".len()..], "--type", "2A", "--format", "jsonl"]).stdout;
+    let ours: serde_json::Value = serde_json::from_str(fills.lines().last().unwrap()).unwrap();
+    assert_eq!((&ours["firm"], &ours["qty"]), (&"ABC".into(), &250.into()));
 }
 
 #[test]
@@ -93,6 +104,7 @@ fn an_address_or_an_option_that_cannot_be_used_exits_2() {
         (["--listen", taken.as_str()], "cannot listen on 127.0.0.1"),
         (["--listen", "9878"], "give a host and a port"),
         (["--edition", "1.0"], "only for --protocol pillar-fix"),
+        (["--reports", "/dev/null/day"], "cannot write in /dev/null/day"),
     ] {
         let finished = run(&["sim", "--protocol", "utpdirect", args[0], args[1]]);
         assert_eq!((finished.status, finished.stdout.as_str()), (2, ""));
