@@ -2,11 +2,16 @@
 
 #![no_main]
 
+use std::sync::Arc;
+
+use floorlink::journal::Journal;
 use floorlink_fuzz::session::{Checks, Rig};
 use floorlink_session::journal::Memory;
 
 libfuzzer_sys::fuzz_target!(|script: &[u8]| {
-    let mut rig = Rig::open(script, Memory::default(), Checks::All).unwrap();
+    let disk = Memory::default();
+    let mut rig = Rig::open(script, disk.clone(), Checks::All).unwrap();
     rig.play(script);
     rig.restart();
+    Journal::in_storage(Arc::new(disk)).unwrap().verify().unwrap();
 });

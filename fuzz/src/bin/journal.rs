@@ -4,6 +4,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use floorlink::journal::Journal;
 use floorlink_fuzz::session::{Checks, Rig};
 use floorlink_session::journal::{Memory, Place, Reader, SegmentNo, Storage};
 
@@ -46,8 +47,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let bytes = parts.concat();
         disk.create(*number, &bytes, bytes.len()).unwrap();
     }
-    if let Ok(mut reader) = Reader::from_start(Arc::new(disk.clone())) {
-        while let Ok(Some(_)) = reader.next_entry() {}
+    if let Ok(journal) = Journal::in_storage(Arc::new(disk.clone())) {
+        let _ = (journal.days(), journal.verify());
+        let _ = journal.messages(None).map(Iterator::count);
     }
     let (settings, sequel) = SCRIPTS[choice];
     match Rig::open(settings, disk, Checks::None) {

@@ -105,6 +105,8 @@ impl Rig {
             (b'n', _) => self.now.wall = now.wall.saturating_add(Duration::from_secs(24 * 60 * 60)),
             (b'f', _) => self.disk.set_full(first == 0),
             (b'k', _) => self.restart(),
+            (b'K', _) => drop(self.core.kill(now)),
+            (b'R', _) => drop(self.core.release(now)),
             (b'q', _) => self.core.engine_mut().stop(now),
             (b'd', _) => self.decide(first, second),
             _ => self.request(letter, first, second),

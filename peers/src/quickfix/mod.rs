@@ -1,10 +1,12 @@
 //! QuickFIX 1.15, through the C++ in `quickfix/`. Each module here wraps the file of its name there.
 
+mod acceptor;
 mod codec;
 
 use std::marker::PhantomData;
 use std::{fmt, slice};
 
+pub use acceptor::Acceptor;
 use anyhow::{Result, bail};
 pub use codec::{Codec, Dictionary, Fill, Order};
 

@@ -1,11 +1,23 @@
 //! Floorlink against engines that share no code with it.
 
 mod against_fefix;
+mod against_quickfix;
+mod public_logs;
 mod quickfix_dictionary;
+mod scripts;
+
+use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 use floorlink_types::{Price, Timestamp};
 use pillar_fix::Encoder;
+
+/// A folder of other people's files, which are kept beside the repository and not in it.
+fn shared(folder: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(folder);
+    assert!(path.is_dir(), "{} is not there", path.display());
+    path
+}
 
 fn encoder() -> Encoder {
     Encoder::new("FBOMS01".parse().unwrap(), "XNYS".parse().unwrap())
