@@ -16,7 +16,7 @@ pub mod risk;
 pub mod utpdirect;
 mod venue;
 
-pub use client::{Client, Events, Request, Ticket};
+pub use client::{Client, Events, Poller, Request, Ticket};
 pub use config::{Config, ConfigError, Hours, Pacing, Tls};
 pub use decision::Decision;
 pub use error::{Error, OrderError};

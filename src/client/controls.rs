@@ -52,7 +52,7 @@ impl<P: OrderEntry> Client<P> {
                 _ => ControlFlow::Break(()),
             }
         });
-        let _ = tokio::time::timeout(patience, all_ended).await;
+        self.shared().within(patience, all_ended).await;
         self.shared().lock().core.open_orders().collect()
     }
 

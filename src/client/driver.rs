@@ -1,75 +1,94 @@
-//! The task that dials, reads, finishes writes and keeps time, on tokio.
+//! Dials, reads, finishes writes and keeps time. A [`Host`] says how to wait.
 
 use std::future::poll_fn;
 use std::io::{self, Write};
-use std::pin::{Pin, pin};
+use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Context, Poll};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use floorlink_session::Attempt;
 use floorlink_types::Now;
 use rustls::ClientConnection;
-use tokio::io::{AsyncRead, ReadBuf};
-use tokio::net::TcpStream;
-use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
-use tokio::time::Sleep;
-use tokio_rustls::TlsConnector;
 
 use super::chores::Chores;
+use super::dial::Target;
 use super::line::{Line, closed_by_gateway};
 use super::shared::{Actor, Shared, State};
 use crate::config::Secure;
 
 const READ_SIZE: usize = 64 * 1024;
 
+/// What a driver runs on: tokio, or a thread that polls it without pause.
+pub(super) trait Host: Send + 'static {
+    /// Whether it is polled again at once, woken or not. If so, each poll takes one turn at most.
+    const SPINS: bool;
+
+    type Reader: Send;
+    /// It gives `WouldBlock` rather than wait.
+    type Writer: Write + Send + 'static;
+
+    fn dial(&self, target: Target) -> impl Future<Output = io::Result<Connection<Self>>> + Send + 'static;
+
+    fn poll_alarm(&mut self, cx: &mut Context<'_>, at: Instant) -> Poll<()>;
+
+    fn poll_read<'b>(
+        reader: &mut Self::Reader,
+        cx: &mut Context<'_>,
+        buffer: &'b mut [u8],
+    ) -> Poll<io::Result<&'b [u8]>>;
+
+    /// Whether a write is worth trying.
+    fn poll_writable(reader: &Self::Reader, cx: &mut Context<'_>) -> Poll<()>;
+}
+
+pub(super) struct Connection<H: Host + ?Sized> {
+    pub(super) reader: H::Reader,
+    pub(super) writer: H::Writer,
+    pub(super) tls: Option<ClientConnection>,
+}
+
+/// What a session that has been opened needs to run.
+pub(super) struct Launch {
+    pub(super) shared: Arc<Shared>,
+    pub(super) secure: Option<Secure>,
+    pub(super) chores: Chores,
+}
+
 /// Runs a session until it has been shut down.
-pub(super) async fn drive(shared: Arc<Shared>, secure: Option<Secure>, chores: Chores) {
-    let mut driver =
-        Driver { shared, timer: Box::pin(tokio::time::sleep(Duration::ZERO)), armed: Duration::ZERO };
-    let addresses = driver.shared.lock().core.engine().settings().addresses.clone();
+pub(super) async fn drive(launch: Launch, host: impl Host) {
+    let Launch { shared, secure, chores } = launch;
+    let addresses = shared.lock().core.engine().settings().addresses.clone();
+    let mut driver = Driver { shared, host, last: Turn::default() };
     let mut buffer = vec![0; READ_SIZE];
     while let Some(attempt) = poll_fn(|cx| driver.poll_down(cx)).await {
-        let address = &addresses[attempt.address];
-        tracing::debug!("dialling {address}");
-        let mut dialing = pin!(dial(address, secure.as_ref().map(|secure| (secure, attempt.address))));
-        let dialed = poll_fn(|cx| match dialing.as_mut().poll(cx) {
-            Poll::Ready(dialed) => Poll::Ready(Some(dialed)),
-            Poll::Pending => driver.poll_until(cx, |turn| turn.wanted != Some(attempt)).map(|_| None),
-        });
-        match dialed.await {
-            Some(Ok((stream, tls))) => driver.serve(attempt, stream, tls, &mut buffer).await,
-            Some(Err(error)) => {
-                driver.shared.act(Actor::Driver, |state, now| state.lose(attempt, &error, now))
-            }
+        let target = Target::new(&addresses, secure.as_ref(), attempt.address);
+        tracing::debug!(parent: &driver.shared.span, "dialling {}", addresses[attempt.address]);
+        let dialed = {
+            let mut dialing = pin!(driver.host.dial(target));
+            poll_fn(|cx| match dialing.as_mut().poll(cx) {
+                Poll::Ready(dialed) => Poll::Ready(Some(dialed)),
+                Poll::Pending => driver.poll_until(cx, |turn| turn.wanted != Some(attempt)).map(|()| None),
+            })
+            .await
+        };
+        match dialed {
+            Some(Ok(connection)) => driver.serve(attempt, connection, &mut buffer).await,
+            Some(Err(error)) => driver.turn(|state, now| state.lose(attempt, &error, now)),
             None => {}
         }
     }
     chores.dismiss();
 }
 
-/// The name is resolved afresh each time.
-async fn dial(
-    address: &str,
-    secure: Option<(&Secure, usize)>,
-) -> io::Result<(TcpStream, Option<ClientConnection>)> {
-    let stream = TcpStream::connect(address).await?;
-    stream.set_nodelay(true)?;
-    let Some((secure, index)) = secure else { return Ok((stream, None)) };
-    let handshake =
-        TlsConnector::from(secure.config.clone()).connect(secure.names[index].clone(), stream).await;
-    let (stream, tls) = handshake.map_err(|error| io::Error::other(format!("TLS: {error}")))?.into_inner();
-    Ok((stream, Some(tls)))
-}
-
-struct Driver {
+struct Driver<H> {
     shared: Arc<Shared>,
-    timer: Pin<Box<Sleep>>,
-    armed: Duration,
+    host: H,
+    last: Turn,
 }
 
-/// How things stand after the driver has had the lock.
-#[derive(Clone, Copy)]
+/// How things stand after the driver has had the lock. Whoever else changes them summons it.
+#[derive(Clone, Copy, Default)]
 struct Turn {
     wanted: Option<Attempt>,
     has_stopped: bool,
@@ -77,10 +96,10 @@ struct Turn {
     alarm: Duration,
 }
 
-impl Driver {
+impl<H: Host> Driver<H> {
     /// Hands in any input, then does what the time calls for.
     #[inline]
-    fn turn(&mut self, input: impl FnOnce(&mut State, Now)) -> Turn {
+    fn turn(&mut self, input: impl FnOnce(&mut State, Now)) {
         let work = |state: &mut State, now: Now| {
             input(state, now);
             if state.core.engine().deadline() <= now.monotonic {
@@ -88,7 +107,7 @@ impl Driver {
             }
             now
         };
-        self.shared.act_then(Actor::Driver, work, |now, state, is_flushed| {
+        self.last = self.shared.act_then(Actor::Driver, work, |now, state, is_flushed| {
             let engine = state.core.engine();
             // A deadline that has moved later is not worth moving the timer for.
             let deadline = engine.deadline();
@@ -99,44 +118,39 @@ impl Driver {
                 is_flushed,
                 alarm: state.alarm,
             }
-        })
+        });
     }
 
+    /// Whether there is cause for a turn, other than the socket.
     #[inline]
-    fn poll_timer(&mut self, cx: &mut Context<'_>, alarm: Duration) -> Poll<()> {
-        if std::mem::replace(&mut self.armed, alarm) != alarm {
-            self.timer.as_mut().reset(self.shared.clock().instant(alarm).into());
+    fn is_due(&mut self, cx: &mut Context<'_>) -> bool {
+        if !H::SPINS {
+            self.shared.driver.register(cx.waker());
         }
-        self.timer.as_mut().poll(cx)
+        self.shared.is_summoned()
+            || self.host.poll_alarm(cx, self.shared.clock().instant(self.last.alarm)).is_ready()
     }
 
     /// Keeps time, without a connection, until `is_done`.
-    fn poll_until(&mut self, cx: &mut Context<'_>, is_done: impl Fn(Turn) -> bool) -> Poll<Turn> {
-        self.shared.driver.register(cx.waker());
-        loop {
-            let turn = self.turn(|_, _| {});
-            if is_done(turn) {
-                return Poll::Ready(turn);
+    fn poll_until(&mut self, cx: &mut Context<'_>, is_done: impl Fn(Turn) -> bool) -> Poll<()> {
+        while !is_done(self.last) && self.is_due(cx) {
+            self.turn(|_, _| {});
+            if H::SPINS {
+                break;
             }
-            std::task::ready!(self.poll_timer(cx, turn.alarm));
         }
+        if is_done(self.last) { Poll::Ready(()) } else { Poll::Pending }
     }
 
     /// The next connection to make, unless the session has stopped.
     fn poll_down(&mut self, cx: &mut Context<'_>) -> Poll<Option<Attempt>> {
-        self.poll_until(cx, |turn| turn.wanted.is_some() || turn.has_stopped).map(|turn| turn.wanted)
+        self.poll_until(cx, |turn| turn.wanted.is_some() || turn.has_stopped).map(|()| self.last.wanted)
     }
 
-    async fn serve(
-        &mut self,
-        attempt: Attempt,
-        stream: TcpStream,
-        tls: Option<ClientConnection>,
-        buffer: &mut [u8],
-    ) {
-        let (mut reader, writer) = stream.into_split();
-        self.shared.act(Actor::Driver, |state, now| {
-            state.line = Some(Line::new(attempt, Writer(writer), tls));
+    async fn serve(&mut self, attempt: Attempt, connection: Connection<H>, buffer: &mut [u8]) {
+        let Connection { mut reader, writer, tls } = connection;
+        self.turn(|state, now| {
+            state.line = Some(Line::new(attempt, writer, tls));
             state.core.engine_mut().connected(attempt, now);
         });
         poll_fn(|cx| self.poll_line(cx, attempt, &mut reader, buffer)).await;
@@ -145,36 +159,35 @@ impl Driver {
     }
 
     /// Reads, writes and keeps time until the engine wants the connection no more.
+    #[inline]
     fn poll_line(
         &mut self,
         cx: &mut Context<'_>,
         attempt: Attempt,
-        reader: &mut OwnedReadHalf,
+        reader: &mut H::Reader,
         buffer: &mut [u8],
     ) -> Poll<()> {
-        self.shared.driver.register(cx.waker());
-        let mut needs_turn = true;
-        loop {
-            let mut filled = ReadBuf::new(buffer);
-            let read = Pin::new(&mut *reader).poll_read(cx, &mut filled);
-            if read.is_pending() && !needs_turn {
+        while self.last.wanted == Some(attempt) {
+            let read = H::poll_read(reader, cx, buffer);
+            let has_work = read.is_ready()
+                || self.is_due(cx)
+                || (!self.last.is_flushed && H::poll_writable(reader, cx).is_ready());
+            if !has_work {
                 return Poll::Pending;
             }
-            let read = read.map(|read| read.map(|()| filled.filled()));
-            let turn = self.turn(|state, now| state.take_in(attempt, read, now));
-            if turn.wanted != Some(attempt) {
-                return Poll::Ready(());
+            self.turn(|state, now| state.take_in(attempt, read, now));
+            if H::SPINS {
+                return Poll::Pending;
             }
-            let can_write = !turn.is_flushed && reader.as_ref().poll_write_ready(cx).is_ready();
-            needs_turn = self.poll_timer(cx, turn.alarm).is_ready() || can_write;
         }
+        Poll::Ready(())
     }
 }
 
 impl State {
     /// Takes in what a read came to.
     #[inline]
-    pub(super) fn take_in(&mut self, attempt: Attempt, read: Poll<io::Result<&[u8]>>, now: Now) {
+    fn take_in(&mut self, attempt: Attempt, read: Poll<io::Result<&[u8]>>, now: Now) {
         let outcome = match (&mut self.line, read) {
             (None, _) => Err(io::ErrorKind::NotConnected.into()),
             (Some(line), Poll::Pending) => line.failure.take().map_or(Ok(()), Err),
@@ -189,24 +202,7 @@ impl State {
     }
 
     #[cold]
-    pub(super) fn lose(&mut self, attempt: Attempt, error: &io::Error, now: Now) {
+    fn lose(&mut self, attempt: Attempt, error: &io::Error, now: Now) {
         self.core.engine_mut().disconnected(attempt, &error.to_string(), now);
-    }
-}
-
-struct Writer(OwnedWriteHalf);
-
-impl Write for Writer {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.try_write(bytes)
-    }
-
-    fn write_vectored(&mut self, bytes: &[io::IoSlice<'_>]) -> io::Result<usize> {
-        self.0.try_write_vectored(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -20,6 +20,8 @@ pub struct Events {
     handle: Arc<Handle>,
     cursor: Cursor,
     waker: Arc<AtomicWaker>,
+    /// The session's news when this last ran dry. Until there is more, looking needs no lock.
+    dry_at: Option<u64>,
 }
 
 impl Events {
@@ -28,7 +30,7 @@ impl Events {
         let mut state = handle.shared.lock();
         state.streams = state.streams.iter().cloned().chain([waker.clone()]).collect();
         drop(state);
-        Self { handle, cursor, waker }
+        Self { handle, cursor, waker, dry_at: None }
     }
 
     /// The next event, or `None` once the client has shut down and all have been read.
@@ -42,6 +44,9 @@ impl Events {
     /// The next event, if one is there already.
     #[inline]
     pub fn try_next(&mut self) -> Option<Event> {
+        if self.dry_at == Some(self.handle.shared.news()) {
+            return None;
+        }
         match self.advance(false) {
             Poll::Ready(event) => event,
             Poll::Pending => None,
@@ -72,6 +77,7 @@ impl Events {
             let mut state = self.handle.shared.lock();
             let refill = self.cursor.refill(&state.core);
             state.streams_wait |= will_wait && refill == Refill::Empty;
+            self.dry_at = (refill == Refill::Empty).then(|| self.handle.shared.news());
             drop(state);
             match refill {
                 Refill::Filled => {}

@@ -1,12 +1,17 @@
 //! What an application holds: a client, its tickets and its events.
 
+mod batch;
+mod burst;
 mod chores;
 mod controls;
 mod controls_watch;
+mod dial;
 mod driver;
 mod events;
 mod line;
 mod orders;
+mod polled;
+mod runtime;
 mod shared;
 mod ticket;
 
@@ -16,11 +21,13 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use floorlink_session::journal::Folder;
-use tracing::Instrument;
 
 use self::chores::Chores;
+use self::driver::Launch;
 pub use self::events::Events;
-use self::shared::{Actor, Clock, SESSION, Shared};
+pub use self::polled::Poller;
+use self::runtime::Tokio;
+use self::shared::{Actor, Clock, Mode, SESSION, Shared};
 pub use self::ticket::{Request, Ticket};
 use crate::core::{Core, Cursor};
 use crate::{Config, ConfigError, Decision, Error, Halt, OrderState, Position, Protocol, SessionState};
@@ -82,29 +89,31 @@ impl<P: Protocol> Client<P> {
     ///
     /// It is cancel safe: if it is dropped, nothing is dialled.
     pub async fn start(config: Config) -> Result<(Self, Events), Error> {
+        let opening = tokio::task::spawn_blocking(move || Self::open(&config, Mode::Tokio));
+        let (client, events, launch) = opening.await.map_err(|error| Error::Start(error.into()))??;
+        tokio::spawn(driver::drive(launch, Tokio::new()));
+        Ok((client, events))
+    }
+
+    /// Opens the journal and starts its threads. It waits on the disk.
+    fn open(config: &Config, mode: Mode) -> Result<(Self, Events, Launch), Error> {
         if config.kind() != P::KIND {
             let problem =
                 format!("it describes a {} session, and this client is for {}", config.kind(), P::KIND);
             return Err(ConfigError::of("protocol", problem).into());
         }
-        let clock = Clock::start();
-        let open = move || {
-            let secure = config.secure()?;
-            let folder =
-                std::path::absolute(config.journal()).map_err(|why| ConfigError::of("journal", why))?;
-            let mut core = Core::open(&config, Arc::new(Folder::new(folder)), clock.now())?;
-            controls_watch::catch_up(&mut core, clock.now()).map(|()| (secure, core))
-        };
-        let (secure, core) =
-            tokio::task::spawn_blocking(open).await.map_err(|error| Error::Start(error.into()))??;
+        let (clock, secure) = (Clock::start(), config.secure()?);
+        let folder = std::path::absolute(config.journal()).map_err(|why| ConfigError::of("journal", why))?;
+        let mut core = Core::open(config, Arc::new(Folder::new(folder)), clock.now())?;
+        controls_watch::catch_up(&mut core, clock.now())?;
         let cursor = Cursor::of_run(&core);
-        let shared = Arc::new(Shared::new(core, clock));
+        let shared = Arc::new(Shared::new(core, clock, mode));
         let chores = Chores::spawn(&shared).map_err(Error::Start)?;
         controls_watch::spawn(&shared).map_err(Error::Start)?;
         shared.act(Actor::Other, |state, now| state.core.tick(now));
-        tokio::spawn(driver::drive(shared.clone(), secure, chores).instrument(shared.span.clone()));
-        let handle = Arc::new(Handle { shared });
-        Ok((Self { handle: handle.clone(), protocol: PhantomData }, Events::new(handle, cursor)))
+        let handle = Arc::new(Handle { shared: shared.clone() });
+        let client = Self { handle: handle.clone(), protocol: PhantomData };
+        Ok((client, Events::new(handle, cursor), Launch { shared, secure, chores }))
     }
 
     /// Waits until the session takes orders. It fails if the session halts or is shut down first.

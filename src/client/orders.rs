@@ -17,6 +17,9 @@ impl<P: OrderEntry> Client<P> {
     /// **An error means that the order was not sent, and never will be.** After success, whatever goes
     /// wrong is reported on the ticket and as an event. If the queue is full, it waits for room.
     ///
+    /// It writes the order itself, unless more than eight are unanswered and the last was submitted under
+    /// 20 µs ago. The orders of such a burst share a write, at the latest when the caller next yields or polls.
+    ///
     /// If it is dropped, the order was either never admitted, or is tracked like any other and has a
     /// [`Sent`](crate::Event::Sent) event. No message is ever left half written.
     #[inline]
@@ -59,7 +62,9 @@ impl<P: OrderEntry> Client<P> {
         tokio::task::coop::consume_budget().await;
         let (admitted, undurable) = loop {
             match self.try_admit(actor, &admit) {
-                Err(refusal) if refusal.code() == RefusalCode::Busy => self.shared().wait(has_room).await,
+                Err(refusal) if refusal.code() == RefusalCode::Busy && self.shared().waits_for_room() => {
+                    self.room().await
+                }
                 outcome => break outcome?,
             }
         };
@@ -68,6 +73,11 @@ impl<P: OrderEntry> Client<P> {
             self.shared().synced(place).await;
         }
         Ok(admitted)
+    }
+
+    /// Waits until the queue has room, or the session would refuse an order for another reason.
+    pub(super) async fn room(&self) {
+        self.shared().wait(has_room).await;
     }
 
     #[inline]

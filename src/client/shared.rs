@@ -1,16 +1,21 @@
 //! The one lock, and the waking of whoever waits on what is behind it. No user code runs under it.
 
+use std::future::poll_fn;
 use std::ops::ControlFlow;
+use std::pin::pin;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
+use std::task::Poll;
 use std::time::{Duration, Instant, SystemTime};
 
 use atomic_waker::AtomicWaker;
-use floorlink_session::SessionState;
 use floorlink_session::journal::{Lane, News, Place};
+use floorlink_session::{HaltKind, SessionState};
 use floorlink_types::Now;
 use tokio::sync::Notify;
 use tracing::Span;
 
+use super::burst::Burst;
 use super::line::Line;
 use crate::core::{Core, GROUPS};
 
@@ -24,10 +29,12 @@ pub(super) const SYNCED: Topic = GROUPS + 1;
 pub(super) const ROOM: Topic = GROUPS + 2;
 const TOPICS: usize = GROUPS + 3;
 
-/// Orders share a write only in a burst: this many are unanswered, and the last was admitted this recently.
-const BURST: (usize, Duration) = (8, Duration::from_micros(20));
-/// A burst is written without waiting for the driver each time that this much of it has gathered.
-const BURST_BYTES: usize = 16 * 1024;
+/// What runs the driver.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Tokio,
+    Polled,
+}
 
 /// Who is acting, which decides who writes and who must be woken.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,6 +48,11 @@ pub(super) enum Actor {
 pub(super) struct Shared {
     state: Mutex<State>,
     clock: Clock,
+    mode: Mode,
+    /// Whether the driver is owed a turn. Like `news`, it is written under the lock and read without it.
+    summoned: AtomicBool,
+    /// Changes whenever a stream of events may have more.
+    news: AtomicU64,
     pub(super) span: Span,
     pub(super) driver: AtomicWaker,
     pub(super) chores: [Condvar; 2],
@@ -62,14 +74,14 @@ pub(super) struct State {
     /// Why the last connection ended.
     pub(super) last_failure: Option<String>,
     listening: u64,
-    last_submit: Duration,
+    burst: Burst,
     seen: Seen,
 }
 
 /// What has been announced so far.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Seen {
-    session: (SessionState, bool),
+    session: (SessionState, Option<HaltKind>, bool),
     durable: Place,
     synced: Place,
 }
@@ -77,6 +89,7 @@ struct Seen {
 /// Whom to wake, once the lock is free.
 struct Wakes {
     topics: u64,
+    has_news: bool,
     streams: Option<Arc<[Arc<AtomicWaker>]>>,
     driver: bool,
     chores: [bool; 2],
@@ -96,6 +109,7 @@ impl Clock {
         Now { wall: SystemTime::now().into(), monotonic: self.0.elapsed() }
     }
 
+    #[inline]
     pub(super) fn instant(self, monotonic: Duration) -> Instant {
         self.0 + monotonic
     }
@@ -106,7 +120,11 @@ impl Seen {
     fn of(core: &Core) -> Self {
         let journal = core.engine().journal();
         Self {
-            session: (core.engine().state(), journal.is_closed()),
+            session: (
+                core.engine().state(),
+                core.engine().halt().map(|halt| halt.kind()),
+                journal.is_closed(),
+            ),
             durable: journal.durable(),
             synced: journal.synced(),
         }
@@ -114,7 +132,7 @@ impl Seen {
 }
 
 impl Shared {
-    pub(super) fn new(core: Core, clock: Clock) -> Self {
+    pub(super) fn new(core: Core, clock: Clock, mode: Mode) -> Self {
         let identity = core.engine().journal().identity();
         let state = State {
             seen: Seen::of(&core),
@@ -127,11 +145,14 @@ impl Shared {
             closing: None,
             last_failure: None,
             listening: 0,
-            last_submit: Duration::ZERO,
+            burst: Burst::default(),
         };
         Self {
             state: Mutex::new(state),
             clock,
+            mode,
+            summoned: AtomicBool::new(true),
+            news: AtomicU64::new(0),
             span: tracing::info_span!("session", protocol = %identity.kind, sender = %identity.sender),
             driver: AtomicWaker::new(),
             chores: Default::default(),
@@ -139,8 +160,24 @@ impl Shared {
         }
     }
 
+    #[inline]
     pub(super) fn clock(&self) -> Clock {
         self.clock
+    }
+
+    /// Whether a full queue is waited on, rather than a refusal.
+    pub(super) fn waits_for_room(&self) -> bool {
+        self.mode == Mode::Tokio
+    }
+
+    #[inline]
+    pub(super) fn is_summoned(&self) -> bool {
+        self.summoned.load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    pub(super) fn news(&self) -> u64 {
+        self.news.load(Ordering::Relaxed)
     }
 
     /// For looking. Whatever changes the core goes through [`act`](Self::act).
@@ -175,7 +212,14 @@ impl Shared {
         let result = work(&mut state, now);
         let is_flushed = state.send(actor, now);
         let result = look(result, &mut state, is_flushed);
-        let wakes = state.wakes(actor, is_flushed);
+        let mut wakes = state.wakes(actor, is_flushed);
+        // A driver that is already summoned has been woken.
+        let was_summoned = actor != Actor::Driver && self.is_summoned();
+        self.summoned.store(was_summoned || wakes.driver, Ordering::Relaxed);
+        wakes.driver &= !was_summoned;
+        if wakes.has_news {
+            self.news.store(self.news() + 1, Ordering::Relaxed);
+        }
         drop(state);
         self.wake(wakes);
         result
@@ -229,6 +273,22 @@ impl Shared {
         }
     }
 
+    /// Gives `future` up after `patience`. A poller has no timer, but looks again at once.
+    pub(super) async fn within<T>(&self, patience: Duration, future: impl Future<Output = T>) -> Option<T> {
+        if self.mode == Mode::Tokio {
+            return tokio::time::timeout(patience, future).await.ok();
+        }
+        let (start, mut future) = (Instant::now(), pin!(future));
+        poll_fn(|cx| match future.as_mut().poll(cx) {
+            Poll::Pending if start.elapsed() >= patience => Poll::Ready(None),
+            poll => {
+                cx.waker().wake_by_ref();
+                poll.map(Some)
+            }
+        })
+        .await
+    }
+
     /// Waits until the journal is synced through `place`, and says whether it ever will be.
     pub(super) async fn synced(&self, place: Place) -> bool {
         self.wait(|core| match core.engine().journal() {
@@ -253,14 +313,16 @@ impl State {
     fn send(&mut self, actor: Actor, now: Now) -> bool {
         self.core.pump(now);
         let Some(line) = &mut self.line else { return true };
+        let engine = self.core.engine();
         if actor == Actor::Submitter {
-            let (engine, last) =
-                (self.core.engine(), std::mem::replace(&mut self.last_submit, now.monotonic));
-            let in_burst = engine.in_flight() > BURST.0 && now.monotonic - last < BURST.1;
-            if in_burst && engine.outgoing().len() < BURST_BYTES {
-                return engine.outgoing().is_empty();
+            if engine.outgoing().is_empty() {
+                return true;
+            }
+            if self.burst.holds(engine.in_flight(), now.monotonic) {
+                return false;
             }
         }
+        self.burst.release();
         line.flush(self.core.engine_mut())
     }
 
@@ -274,8 +336,8 @@ impl State {
         topics = self.listening & if has_changed { u64::MAX } else { topics };
         self.listening &= !topics;
 
-        let has_events =
-            (has_changed || seen.durable != before.durable) && std::mem::take(&mut self.streams_wait);
+        let has_news = has_changed || seen.durable != before.durable;
+        let has_events = has_news && std::mem::take(&mut self.streams_wait);
         let log = self.core.engine_mut().take_log();
         let failure = log.iter().rfind(|(news, _)| matches!(news, News::Disconnected | News::ConnectFailed));
         if let Some((_, why)) = failure {
@@ -291,6 +353,7 @@ impl State {
         };
         Wakes {
             topics,
+            has_news,
             streams: has_events.then(|| self.streams.clone()),
             driver: actor != Actor::Driver && needs_driver(),
             chores: Lane::ALL.map(|lane| {

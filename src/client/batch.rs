@@ -1,0 +1,66 @@
+//! Many orders with one write.
+
+use floorlink_session::journal::Place;
+
+use super::shared::{Actor, State};
+use super::{Client, Ticket};
+use crate::{OrderEntry, Refusal, RefusalCode};
+
+/// The most orders that are admitted without letting go of the lock, so that a cancel never waits long.
+const MOST_AT_ONCE: usize = 1024;
+
+type Results<P> = Vec<Result<Ticket<P>, Refusal>>;
+
+impl<P: OrderEntry> Client<P> {
+    /// Submits orders in turn, and writes those that the pace allows at once, up to 1,024 to a write.
+    ///
+    /// Each order has its own result, in the same place, which means what [`submit`](Self::submit)'s does.
+    /// A refusal does not hold back the orders after it. If the queue is full, it waits for room.
+    ///
+    /// If it is dropped, the orders that were admitted are tracked like any other, and the rest never will be.
+    pub async fn submit_all(
+        &self,
+        orders: impl IntoIterator<Item: Into<P::Order>>,
+    ) -> Vec<Result<Ticket<P>, Refusal>> {
+        let orders: Vec<P::Order> = orders.into_iter().map(Into::into).collect();
+        let (mut results, mut undurable) = (Vec::with_capacity(orders.len()), None);
+        while results.len() < orders.len() {
+            tokio::task::coop::consume_budget().await;
+            undurable = self.admit_some(&orders, &mut results, self.shared().waits_for_room());
+            if results.len() < orders.len() {
+                self.room().await;
+            }
+        }
+        if let Some(place) = undurable {
+            self.shared().synced(place).await;
+        }
+        results
+    }
+
+    /// As [`submit_all`](Self::submit_all), but it never waits: a full queue is a refusal.
+    pub fn try_submit_all(
+        &self,
+        orders: impl IntoIterator<Item: Into<P::Order>>,
+    ) -> Vec<Result<Ticket<P>, Refusal>> {
+        let orders: Vec<P::Order> = orders.into_iter().map(Into::into).collect();
+        let mut results = Vec::with_capacity(orders.len());
+        while results.len() < orders.len() {
+            self.admit_some(&orders, &mut results, false);
+        }
+        results
+    }
+
+    /// Goes on with the orders that have no result yet. It gives the place that must become durable, if any.
+    fn admit_some(&self, orders: &[P::Order], results: &mut Results<P>, can_wait: bool) -> Option<Place> {
+        self.shared().act(Actor::Other, |state, now| {
+            for order in orders[results.len()..].iter().take(MOST_AT_ONCE) {
+                match state.core.submit::<P>(order, now) {
+                    Err(refusal) if can_wait && refusal.code() == RefusalCode::Busy => break,
+                    outcome => results.push(outcome.map(|id| Ticket::new(self.clone(), id))),
+                }
+                state.core.pump(now);
+            }
+            State::undurable(&state.core)
+        })
+    }
+}

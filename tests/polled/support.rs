@@ -1,0 +1,109 @@
+use std::task::Poll;
+use std::time::{Duration, Instant};
+
+use floorlink::{Client, Config, Event, Events, Order, OrderEntry, Poller, Price, SessionKind, Side};
+use floorlink_simulator::{Builder, Settings, Simulator};
+use tempfile::TempDir;
+
+/// Only a test that is failing waits this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// Declares a module of two tests for each function that is generic over the protocol.
+macro_rules! on_both_protocols {
+    ($($name:ident),* $(,)?) => {$(
+        mod $name {
+            #[test]
+            fn pillar() {
+                super::$name::<floorlink::Pillar>();
+            }
+
+            #[test]
+            fn utpdirect() {
+                super::$name::<floorlink::UtpDirect>();
+            }
+        }
+    )*};
+}
+
+/// A gateway, and a folder for the journal of its client.
+pub struct Rig {
+    pub nyse: Simulator,
+    pub folder: TempDir,
+}
+
+impl Rig {
+    pub fn new<P: OrderEntry>() -> Self {
+        Self::with::<P>(|builder| builder)
+    }
+
+    pub fn with<P: OrderEntry>(build: impl FnOnce(Builder) -> Builder) -> Self {
+        let settings =
+            if P::KIND == SessionKind::Pillar { Settings::pillar() } else { Settings::utpdirect() };
+        let nyse = build(Simulator::builder(settings.throttle(false))).start().unwrap();
+        Self { nyse, folder: TempDir::new().unwrap() }
+    }
+
+    pub fn config(&self) -> Config {
+        let config = Config::from_toml(&self.nyse.config_toml(self.folder.path().join("journal"))).unwrap();
+        config.map_pillar(|pillar| pillar.password("simulated"))
+    }
+
+    /// The ids of the orders that the gateway has accepted, oldest first.
+    pub fn taken(&self) -> Vec<String> {
+        self.nyse.books().orders().map(|order| order.id().to_string()).collect()
+    }
+}
+
+/// The events and the poller of a session.
+pub struct Polled {
+    pub events: Events,
+    pub poller: Poller,
+}
+
+impl Polled {
+    pub fn start<P: OrderEntry>(config: Config) -> (Client<P>, Self) {
+        let (client, events, poller) = Client::start_polled(config).unwrap();
+        (client, Self { events, poller })
+    }
+
+    pub fn ready<P: OrderEntry>(config: Config) -> (Client<P>, Self) {
+        let (client, mut polled) = Self::start(config);
+        polled.wait(client.ready()).unwrap();
+        (client, polled)
+    }
+
+    pub fn wait<T>(&mut self, future: impl Future<Output = T>) -> T {
+        let (start, mut future) = (Instant::now(), std::pin::pin!(future));
+        self.poller.block_on(std::future::poll_fn(|cx| {
+            assert!(start.elapsed() < PATIENCE, "it ran out of time");
+            // The simulator may need this processor.
+            std::thread::yield_now();
+            future.as_mut().poll(cx)
+        }))
+    }
+
+    pub fn until(&mut self, mut holds: impl FnMut() -> bool) {
+        self.wait(std::future::poll_fn(|_| if holds() { Poll::Ready(()) } else { Poll::Pending }));
+    }
+
+    /// The next event that has this name.
+    pub fn next(&mut self, name: &str) -> Event {
+        let start = Instant::now();
+        loop {
+            match self.events.try_next() {
+                Some(event) if event.name() == name => return event,
+                Some(_) => {}
+                None => assert!(self.poller.poll() && start.elapsed() < PATIENCE, "no {name} came"),
+            }
+            std::thread::yield_now();
+        }
+    }
+}
+
+pub fn price() -> Price {
+    "187.25".parse().unwrap()
+}
+
+pub fn buy(shares: u32) -> Order {
+    Order::limit(Side::Buy, shares, "IBM".parse().unwrap(), price()).parent("P1".parse().unwrap())
+}
