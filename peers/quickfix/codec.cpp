@@ -5,9 +5,9 @@
 #include <sstream>
 
 #include <quickfix/DataDictionary.h>
-#include <quickfix/Group.h>
 #include <quickfix/Message.h>
 
+#include "order.h"
 #include "shim.h"
 
 // Kept between calls, so that QuickFIX can reuse their memory.
@@ -21,14 +21,6 @@ struct Fill {
   std::uint64_t price_nanos;
   std::uint32_t qty, filled, leaves;
   char exec_type;
-};
-
-struct Order {
-  Bytes sender, target, mpid, sub_id, badge, account, id, parent, symbol;
-  std::uint64_t unix_millis;
-  double price;
-  std::uint32_t number, qty;
-  char side;
 };
 
 extern "C" {
@@ -69,37 +61,16 @@ Bytes codec_read_fill(Codec *codec, Bytes wire, Fill *fill) {
 
 Bytes codec_write_order(Codec *codec, const Order *order, Bytes *wire) {
   return attempt([&] {
-    using namespace FIX::FIELD;
-    const int IntroducingBadgeID = 9448, ParentFirmClOrdID = 9451, MILLIS = 3;
-    const FIX::UtcTimeStamp time(std::time_t(order->unix_millis / 1000), int(order->unix_millis % 1000));
     FIX::Message &message = codec->message;
-    message.clear();
+    build(*order, message);
 
+    using namespace FIX::FIELD;
     FIX::Header &header = message.getHeader();
     header.setField(BeginString, "FIX.4.2");
-    header.setField(MsgType, "D");
     header.setField(FIX::IntField(MsgSeqNum, order->number));
     header.setField(SenderCompID, order->sender.copy());
     header.setField(TargetCompID, order->target.copy());
-    header.setField(FIX::UtcTimeStampField(SendingTime, time, MILLIS));
-    header.setField(OnBehalfOfCompID, order->mpid.copy());
-    header.setField(OnBehalfOfSubID, order->sub_id.copy());
-
-    message.setField(Account, order->account.copy());
-    message.setField(ClOrdID, order->id.copy());
-    message.setField(FIX::IntField(OrderQty, order->qty));
-    message.setField(OrdType, "2");
-    message.setField(FIX::DoubleField(Price, order->price));
-    message.setField(FIX::CharField(Side, order->side));
-    message.setField(Symbol, order->symbol.copy());
-    message.setField(TimeInForce, "0");
-    message.setField(FIX::UtcTimeStampField(TransactTime, time, MILLIS));
-    FIX::Group session(NoTradingSessions, TradingSessionID);
-    session.setField(TradingSessionID, "2");
-    message.addGroup(session);
-    message.setField(OrderCapacity, "A");
-    message.setField(IntroducingBadgeID, order->badge.copy());
-    message.setField(ParentFirmClOrdID, order->parent.copy());
+    header.setField(FIX::UtcTimeStampField(SendingTime, order->time(), MILLIS));
     *wire = borrow(message.toString(codec->text));
   });
 }

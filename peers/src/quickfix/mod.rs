@@ -2,6 +2,7 @@
 
 mod acceptor;
 mod codec;
+mod trader;
 
 use std::marker::PhantomData;
 use std::{fmt, slice};
@@ -9,6 +10,7 @@ use std::{fmt, slice};
 pub use acceptor::Acceptor;
 use anyhow::{Result, bail};
 pub use codec::{Codec, Dictionary, Fill, Order};
+pub use trader::Trader;
 
 /// Borrowed bytes, as C++ takes and gives them.
 #[derive(Clone, Copy)]

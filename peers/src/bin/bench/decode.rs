@@ -9,13 +9,14 @@ use floorlink_peers::quickfix;
 use pillar_fix::Frame;
 use pillar_fix::message::ExecutionReport;
 
+use crate::Options;
 use crate::report::Report;
 use crate::timing::{Contender, race};
 
 const FILLS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/bench/fills.fix");
 const ROUNDS: usize = 301;
 
-pub fn measure(report: &mut Report) -> Result<()> {
+pub fn measure(report: &mut Report, _: Options) -> Result<()> {
     let file = std::fs::read(FILLS).with_context(|| format!("cannot read {FILLS}"))?;
     let fills: Vec<&[u8]> = file.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()).collect();
     ensure!(!fills.is_empty(), "{FILLS} has no messages");
@@ -61,17 +62,17 @@ fn damaged(wire: &[u8]) -> [(&'static str, Vec<u8>); 2] {
 /// Tags 11, 17, 150, 31, 32, 14 and 151.
 #[derive(Debug)]
 #[expect(dead_code, reason = "it is compared as it prints")]
-struct Fill<'a> {
+pub struct Fill<'a> {
     id: &'a [u8],
     exec_id: &'a [u8],
     exec_type: u8,
     price_nanos: u64,
-    qty: u32,
+    pub qty: u32,
     filled: u32,
     leaves: u32,
 }
 
-trait Decoder {
+pub trait Decoder {
     fn decode<T>(&mut self, wire: &[u8], take: impl FnOnce(&Fill<'_>) -> T) -> Result<T>;
 }
 
@@ -93,7 +94,7 @@ impl Decoder for Floorlink {
     }
 }
 
-struct Fixlite;
+pub struct Fixlite;
 
 type Nanos = fixlite::fix::FixedPrice<9, 9>;
 

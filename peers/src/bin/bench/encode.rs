@@ -12,6 +12,7 @@ use floorlink_types::{Price, Side};
 use pillar_fix::message::NewOrder;
 use pillar_fix::{Message, Tag, code, tag};
 
+use crate::Options;
 use crate::orders::{Desk, Order};
 use crate::report::Report;
 use crate::timing::{Contender, race};
@@ -19,7 +20,7 @@ use crate::timing::{Contender, race};
 const ORDERS: usize = 2_048;
 const ROUNDS: usize = 101;
 
-pub fn measure(report: &mut Report) -> Result<()> {
+pub fn measure(report: &mut Report, _: Options) -> Result<()> {
     let (desk, orders) = (black_box(Desk::new()?), Order::series(ORDERS)?);
     let fixlite = fixlite::FixBuilder::new("FIX.4.2", desk.sender.as_str(), desk.target.as_str());
     let contenders = vec![
@@ -53,7 +54,7 @@ fn contender<'a, E: Encoder<'a> + 'a>(
 }
 
 /// What an order says, whatever the sequence of its fields and the zeros that end its price.
-fn fields(wire: &[u8]) -> Result<Vec<(Tag, String)>> {
+pub fn fields(wire: &[u8]) -> Result<Vec<(Tag, String)>> {
     let message = Message::parse(wire)?;
     NewOrder::LAYOUT.check(&message)?;
     let mut fields = Vec::new();

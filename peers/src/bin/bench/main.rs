@@ -2,8 +2,15 @@
 
 mod decode;
 mod encode;
+mod memory;
 mod orders;
 mod report;
+mod responder;
+mod restart;
+mod rig;
+mod round_trip;
+mod submit;
+mod throughput;
 mod timing;
 mod utp;
 
@@ -12,17 +19,41 @@ use std::process::ExitCode;
 use anyhow::Result;
 use report::Report;
 
-type Group = (&'static str, fn(&mut Report) -> Result<()>);
+type Group = (&'static str, fn(&mut Report, Options) -> Result<()>);
 
-const GROUPS: &[Group] =
-    &[("decode", decode::measure), ("encode", encode::measure), ("utpdirect", utp::measure)];
+const GROUPS: &[Group] = &[
+    ("decode", decode::measure),
+    ("encode", encode::measure),
+    ("utpdirect", utp::measure),
+    ("submit", submit::measure),
+    ("round-trip", round_trip::measure),
+    ("tail", round_trip::measure_tail),
+    ("tls", round_trip::measure_tls),
+    ("sync", round_trip::measure_sync),
+    ("throughput", throughput::measure),
+    ("memory", memory::measure),
+    ("restart", restart::measure),
+];
+
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    is_quick: bool,
+}
+
+impl Options {
+    /// How many of something to do, of which a full run does `full`.
+    fn size(self, full: usize) -> usize {
+        if self.is_quick { full.div_ceil(10) } else { full }
+    }
+}
 
 fn main() -> ExitCode {
-    let (mut json, mut chosen) = (false, Vec::new());
+    let (mut json, mut options, mut chosen) = (false, Options::default(), Vec::new());
     for argument in std::env::args().skip(1) {
         match (argument.as_str(), GROUPS.iter().find(|(name, _)| *name == argument)) {
             (_, Some(group)) => chosen.push(*group),
             ("--json", _) => json = true,
+            ("--quick", _) => options.is_quick = true,
             ("--help" | "-h", _) => {
                 println!("{}", usage());
                 return ExitCode::SUCCESS;
@@ -35,7 +66,7 @@ fn main() -> ExitCode {
     }
     let mut report = Report::default();
     for (name, measure) in if chosen.is_empty() { GROUPS } else { &chosen } {
-        if let Err(error) = measure(&mut report) {
+        if let Err(error) = measure(&mut report, options) {
             eprintln!("{name}: {error:#}");
             return ExitCode::FAILURE;
         }
@@ -46,5 +77,12 @@ fn main() -> ExitCode {
 
 fn usage() -> String {
     let names: Vec<_> = GROUPS.iter().map(|(name, _)| *name).collect();
-    format!("Usage: peers/bench [--json] [GROUP...]\nGroups, all by default: {}", names.join(" "))
+    format!(
+        "Usage: peers/bench [--json] [--quick] [GROUP...]\n\
+         Groups, all by default: {}\n  \
+         --json       one object, in place of a Markdown table\n  \
+         --quick      a tenth of the orders\n\
+         Journals go in TMPDIR, need 3 GB there, and are deleted.",
+        names.join(" ")
+    )
 }

@@ -29,6 +29,33 @@ impl Desk {
     }
 }
 
+/// Orders without end. It goes round a series, with one more share each time, so that no order repeats.
+pub struct Flow {
+    pub desk: Desk,
+    series: Vec<Order>,
+    taken: usize,
+}
+
+impl Flow {
+    const SERIES: usize = 1_024;
+
+    pub fn new() -> Result<Self> {
+        Ok(Self { desk: Desk::new()?, series: Order::series(Self::SERIES)?, taken: 0 })
+    }
+
+    #[inline]
+    pub fn next(&mut self) -> Order {
+        let (order, lap) = (self.series[self.taken % Self::SERIES], self.taken / Self::SERIES);
+        self.taken += 1;
+        Order { qty: Qty::new(order.qty.get() + lap as u32), ..order }
+    }
+
+    #[inline]
+    pub fn next_for_floorlink(&mut self) -> floorlink::Order {
+        self.next().for_floorlink(&self.desk)
+    }
+}
+
 /// An agency limit order for the core session of a day.
 #[derive(Clone, Copy)]
 pub struct Order {
@@ -63,6 +90,14 @@ impl Order {
             })
         };
         (0..count as u64).map(order).collect()
+    }
+
+    /// The order as an application gives it to Floorlink, which then makes its id.
+    #[inline]
+    pub fn for_floorlink(&self, desk: &Desk) -> floorlink::Order {
+        floorlink::Order::limit(self.side, self.qty, self.symbol, self.price)
+            .parent(self.parent)
+            .account(desk.account)
     }
 
     pub fn dollars(&self) -> f64 {

@@ -4,6 +4,34 @@ use serde_json::{Map, Value};
 
 use crate::timing::Median;
 
+const GOALS: &[(&str, Goal)] = &[
+    ("decode_vs_fixlite", Goal::AtLeast(4.5)),
+    ("encode_vs_fixlite", Goal::AtLeast(2.5)),
+    ("submit_vs_quickfix_encode", Goal::AtLeast(3.0)),
+    ("round_trip_p50_over_raw", Goal::AtMost(1.15)),
+    ("round_trip_p99_over_raw", Goal::AtMost(1.3)),
+    ("throughput_vs_quickfix", Goal::AtLeast(20.0)),
+    ("allocations_per_order", Goal::AtMost(0.01)),
+    ("memory_per_order", Goal::AtMost(300.0)),
+    ("restart_vs_fixlite_decode", Goal::AtLeast(1.0)),
+    ("restart_growth_at_10x", Goal::AtMost(12.0)),
+];
+
+enum Goal {
+    AtLeast(f64),
+    AtMost(f64),
+}
+
+impl Goal {
+    fn judge(&self, value: f64) -> String {
+        let (words, bound, is_met) = match *self {
+            Self::AtLeast(bound) => ("at least", bound, value >= bound),
+            Self::AtMost(bound) => ("at most", bound, value <= bound),
+        };
+        format!("{words} {bound}: {}", if is_met { "met" } else { "**missed**" })
+    }
+}
+
 struct Figure {
     key: String,
     value: f64,
@@ -38,13 +66,25 @@ impl Report {
         }
     }
 
+    /// One Markdown table, which also reads well in a terminal.
     pub fn table(&self) -> String {
-        let width = self.figures().map(|figure| figure.key.len()).max().unwrap_or(0);
-        let row = |Figure { key, value, unit }: &Figure| format!("\n  {key:width$} {value:10.2} {unit}");
-        let section = |(heading, figures): &(String, Vec<Figure>)| {
-            format!("{heading}{}", figures.iter().map(row).collect::<String>())
-        };
-        self.sections.iter().map(section).collect::<Vec<_>>().join("\n\n")
+        let width = self.figures().map(|figure| figure.key.len() + 2).max().unwrap_or(0);
+        let mut table =
+            format!("| {:width$} | {:>10} | {:15} | Goal |\n|---|--:|---|---|", "Measure", "Figure", "Unit");
+        for (heading, figures) in &self.sections {
+            table += &format!("\n| **{heading}** | | | |");
+            for Figure { key, value, unit } in figures {
+                let places = match value {
+                    ..0.1 => 4,
+                    ..100.0 => 2,
+                    _ => 0,
+                };
+                let goal = GOALS.iter().find(|(name, _)| name == key).map(|(_, goal)| goal.judge(*value));
+                let (key, goal) = (format!("`{key}`"), goal.unwrap_or_default());
+                table += &format!("\n| {key:width$} | {value:10.places$} | {unit:15} | {goal} |");
+            }
+        }
+        table
     }
 
     pub fn json(&self) -> String {

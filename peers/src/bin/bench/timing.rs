@@ -1,6 +1,6 @@
 //! Times contenders in turn, so that whatever else the machine does falls on all of them alike.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
@@ -26,19 +26,30 @@ pub struct Median {
 /// Gives each contender one turn a round. A turn is a pass over `items` things to warm the caches,
 /// and then a pass that is timed.
 pub fn race(rounds: usize, items: usize, mut contenders: Vec<Contender<'_>>) -> Result<Vec<Median>> {
-    let mut times = vec![Vec::with_capacity(rounds); contenders.len()];
+    let turns = contenders.iter_mut().map(|Contender { name, pass }| -> Turn<'_> {
+        (*name, Box::new(|| pass().and_then(|()| time(&mut *pass))))
+    });
+    take_turns(rounds, items, turns.collect())
+}
+
+/// A contender's name, and a turn of which it times the part that counts.
+pub type Turn<'a> = (&'static str, Box<dyn FnMut() -> Result<Duration> + 'a>);
+
+/// Gives each contender one turn of `items` things a round.
+pub fn take_turns(rounds: usize, items: usize, mut turns: Vec<Turn<'_>>) -> Result<Vec<Median>> {
+    let mut times = vec![Vec::with_capacity(rounds); turns.len()];
     for _ in 0..rounds {
-        for (Contender { name, pass }, times) in contenders.iter_mut().zip(&mut times) {
-            pass().context(*name)?;
-            let start = Instant::now();
-            pass().context(*name)?;
-            times.push(start.elapsed().as_nanos() as f64 / items as f64);
+        for ((name, turn), times) in turns.iter_mut().zip(&mut times) {
+            times.push(turn().context(*name)?.as_nanos() as f64 / items as f64);
         }
     }
-    let medians = contenders.iter().zip(&mut times);
-    Ok(medians
-        .map(|(contender, times)| Median { name: contender.name, nanos: quantile(times, 0.5) })
-        .collect())
+    let medians = turns.iter().zip(&mut times);
+    Ok(medians.map(|((name, _), times)| Median { name, nanos: quantile(times, 0.5) }).collect())
+}
+
+pub fn time(work: impl FnOnce() -> Result<()>) -> Result<Duration> {
+    let start = Instant::now();
+    work().map(|()| start.elapsed())
 }
 
 /// The sample that has this share of the others below it.

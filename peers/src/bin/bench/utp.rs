@@ -6,6 +6,7 @@ use anyhow::{Context, Result, ensure};
 use floorlink_types::{ClOrdId, ExecId, Firm, Price, Qty};
 use utpdirect::{Alpha, Capacity, NewOrder1, OrderType, Scale, Seq, ShortFill, Side, TimeInForce};
 
+use crate::Options;
 use crate::orders::{Desk, Order};
 use crate::report::Report;
 use crate::timing::{Contender, Median, race};
@@ -13,7 +14,7 @@ use crate::timing::{Contender, Median, race};
 const ORDERS: usize = 512;
 const ROUNDS: usize = 1_001;
 
-pub fn measure(report: &mut Report) -> Result<()> {
+pub fn measure(report: &mut Report, _: Options) -> Result<()> {
     let orders = Order::series(ORDERS)?;
     report.section("UTPDirect: read a fill (2.1) and write an order (D.1) as typed values");
     for (work, medians) in [("utpdirect_decode", decode(&orders)?), ("utpdirect_encode", encode(&orders)?)] {

@@ -1,0 +1,76 @@
+//! All of `submit` but the socket write, beside QuickFIX only building and serialising the same order.
+//!
+//! The orders of a burst leave their write to the driver. So a turn starts a burst, times single calls of
+//! `submit` within it, and only then lets the driver run. A write that does fall among them counts against us.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use floorlink::Pillar;
+use floorlink_peers::quickfix;
+use pillar_fix::tag;
+
+use crate::Options;
+use crate::encode::fields;
+use crate::orders::Flow;
+use crate::report::Report;
+use crate::responder::Manner;
+use crate::rig::{Rig, Setting, Waiting, is_accepted, runtime};
+use crate::timing::{take_turns, time};
+
+/// Enough orders to start a burst, and to warm the caches.
+const LEAD: usize = 16;
+const TIMED: usize = 64;
+const ROUNDS: usize = 2_001;
+
+pub fn measure(report: &mut Report, options: Options) -> Result<()> {
+    let (runtime, setting) = (runtime()?, Setting::new::<Pillar>(Manner::default(), options)?);
+    let mut rig = runtime.block_on(Rig::<Pillar>::connect(setting, Waiting::Tokio))?;
+    let (mut codec, mut flow) = (quickfix::Codec::default(), Flow::new()?);
+    let ours = Box::new(|| runtime.block_on(our_turn(&mut rig)));
+    let theirs = Box::new(|| their_turn(&mut codec, &mut flow));
+    let medians =
+        take_turns(options.size(ROUNDS), TIMED, vec![("floorlink", ours), ("quickfix_encode", theirs)])?;
+
+    let (setting, mut flow) = (runtime.block_on(rig.finish())?, Flow::new()?);
+    let terms = |wire: &[u8]| -> Result<Vec<_>> {
+        let own = [tag::MSG_SEQ_NUM, tag::SENDING_TIME, tag::TRANSACT_TIME, tag::CL_ORD_ID];
+        let fields = fields(wire)?.into_iter();
+        Ok(fields.map(|(tag, value)| (tag, Some(value).filter(|_| !own.contains(&tag)))).collect())
+    };
+    let ours = terms(setting.responder.first_order()?)?;
+    let theirs = terms(codec.write_order(&flow.next().for_quickfix(&flow.desk))?)?;
+    ensure!(theirs == ours, "QuickFIX writes {theirs:?}, and we send {ours:?}");
+
+    report.section("Submit: all but the write, beside QuickFIX's encoding");
+    report.race("submit", &medians);
+    Ok(())
+}
+
+async fn our_turn(rig: &mut Rig<Pillar>) -> Result<Duration> {
+    for _ in 0..LEAD {
+        rig.submit().await?;
+    }
+    let start = Instant::now();
+    for _ in 0..TIMED {
+        rig.submit().await?;
+    }
+    let taken = start.elapsed();
+    for _ in 0..LEAD + TIMED {
+        rig.until(is_accepted).await?;
+    }
+    Ok(taken)
+}
+
+fn their_turn(codec: &mut quickfix::Codec, flow: &mut Flow) -> Result<Duration> {
+    let mut write = |count| {
+        (0..count).try_for_each(|_| {
+            codec
+                .write_order(black_box(&flow.next().for_quickfix(&flow.desk)))
+                .map(|wire| _ = black_box(wire))
+        })
+    };
+    write(LEAD)?;
+    time(|| write(TIMED))
+}
