@@ -213,7 +213,7 @@ impl<'a> Encoder<'a> for quickfix::Codec {
     type Input = quickfix::Order<'a>;
 
     fn input(desk: &'a Desk, order: &'a Order) -> Result<Self::Input> {
-        Ok(order.for_quickfix(desk))
+        Ok(quickfix::Order { has_transact_time: true, ..order.for_quickfix(desk) })
     }
 
     fn encode(&mut self, order: &Self::Input) -> Result<&[u8]> {

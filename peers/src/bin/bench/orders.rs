@@ -104,6 +104,7 @@ impl Order {
         self.price.nanos() as f64 / 1e9
     }
 
+    /// With the fields that the client sends.
     pub fn for_quickfix<'a>(&'a self, desk: &'a Desk) -> quickfix::Order<'a> {
         quickfix::Order {
             sender: Bytes::new(desk.sender.as_bytes()),
@@ -120,6 +121,7 @@ impl Order {
             number: self.number.get() as u32,
             qty: self.qty.get(),
             side: pillar_fix::code::Side::from(self.side).as_bytes()[0],
+            has_transact_time: false,
         }
     }
 }

@@ -35,7 +35,7 @@ pub fn measure(report: &mut Report, options: Options) -> Result<()> {
 
     let (setting, mut flow) = (runtime.block_on(rig.finish())?, Flow::new()?);
     let terms = |wire: &[u8]| -> Result<Vec<_>> {
-        let own = [tag::MSG_SEQ_NUM, tag::SENDING_TIME, tag::TRANSACT_TIME, tag::CL_ORD_ID];
+        let own = [tag::MSG_SEQ_NUM, tag::SENDING_TIME, tag::CL_ORD_ID];
         let fields = fields(wire)?.into_iter();
         Ok(fields.map(|(tag, value)| (tag, Some(value).filter(|_| !own.contains(&tag)))).collect())
     };
