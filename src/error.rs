@@ -11,6 +11,9 @@ pub enum Error {
     /// The config is wrong, or names something that is not there.
     #[error(transparent)]
     Config(#[from] ConfigError),
+    /// New limits are wrong, and the old ones stay in force.
+    #[error("the limits stay as they were: {0}")]
+    Limits(ConfigError),
     /// The journal cannot be opened, read or written.
     #[error("the journal in {folder}: {problem}")]
     #[non_exhaustive]

@@ -20,7 +20,7 @@ pub use client::{Client, Events, Poller, Request, Ticket};
 pub use config::{Config, ConfigError, Hours, Pacing, Tls};
 pub use decision::Decision;
 pub use error::{Error, OrderError};
-pub use event::{Alarm, Event, Expiry, Fill, Halted, Notice, Position, Update};
+pub use event::{Alarm, Event, Expiry, Fill, Halted, LimitAlert, Notice, Position, Refused, Update};
 pub use floorlink_orders::{OrderState, Origin, Reason, Status};
 pub use floorlink_session::{AlarmKind, Halt, HaltKind, JournalError, SessionKind, SessionState};
 pub use floorlink_types::*;

@@ -5,6 +5,8 @@ use std::fmt;
 
 use floorlink_types::Printable;
 
+use crate::risk::Breach;
+
 /// A request that was not sent, and never will be.
 ///
 /// It reads as a sentence that names the field, the value and the rule:
@@ -18,6 +20,7 @@ struct Details {
     field: Option<&'static str>,
     value: Option<String>,
     rule: Cow<'static, str>,
+    breach: Option<Breach>,
 }
 
 macro_rules! codes {
@@ -34,6 +37,13 @@ macro_rules! codes {
             pub const fn as_str(self) -> &'static str {
                 match self {
                     $(Self::$name => $word,)*
+                }
+            }
+
+            pub(crate) fn from_word(word: &str) -> Option<Self> {
+                match word {
+                    $($word => Some(Self::$name),)*
+                    _ => None,
                 }
             }
         }
@@ -83,13 +93,23 @@ codes! {
     Busy = "busy",
     /// The kill switch is pulled.
     Killed = "killed",
+    /// A credit limit has blocked one of the order's scopes.
+    Blocked = "blocked",
+    /// It would pass a limit, which its [`breach`](Refusal::breach) names.
+    Limit = "limit",
+    /// A limit needs a reference price or a daily volume, and the symbol has none.
+    NoMarketData = "no_market_data",
+    /// A limit needs a reference price, and the symbol's is too old.
+    StalePrice = "stale_price",
+    /// A check of the application's own refused it.
+    OwnCheck = "own_check",
 }
 
 impl Refusal {
     /// A refusal of the request as a whole. `rule` is a sentence without its full stop.
     #[cold]
     pub(crate) fn new(code: RefusalCode, rule: impl Into<Cow<'static, str>>) -> Self {
-        Self(Box::new(Details { code, field: None, value: None, rule: rule.into() }))
+        Self(Box::new(Details { code, field: None, value: None, rule: rule.into(), breach: None }))
     }
 
     /// A refusal for want of `field`. `rule` goes on from the field's name: "is needed on a short sale".
@@ -100,6 +120,7 @@ impl Refusal {
             field: Some(field),
             value: None,
             rule: rule.into(),
+            breach: None,
         }))
     }
 
@@ -112,7 +133,12 @@ impl Refusal {
         rule: impl Into<Cow<'static, str>>,
     ) -> Self {
         let value = Some(Printable(value.to_string().as_bytes()).to_string());
-        Self(Box::new(Details { code, field: Some(field), value, rule: rule.into() }))
+        Self(Box::new(Details { code, field: Some(field), value, rule: rule.into(), breach: None }))
+    }
+
+    pub(crate) fn with_breach(mut self, breach: Option<Breach>) -> Self {
+        self.0.breach = breach;
+        self
     }
 
     /// Its kind, for programs to act on.
@@ -128,6 +154,11 @@ impl Refusal {
     /// The value at fault, if one is.
     pub fn value(&self) -> Option<&str> {
         self.0.value.as_deref()
+    }
+
+    /// The control, its limit and the order's figure, if a limit refused it.
+    pub fn breach(&self) -> Option<&Breach> {
+        self.0.breach.as_ref()
     }
 
     /// The rule that was broken, in words. The wording may change.

@@ -4,6 +4,7 @@
 //! but its ids, number and time. The body is journalled, so its form is kept for good, and comes
 //! back when the request is numbered and when a later request is about the same order.
 
+use floorlink_orders::risk::Style;
 use floorlink_orders::{CrossState, OrderState, RequestKind, Terms};
 use floorlink_types::{ClOrdId, SeqNum, Timestamp, TradingDate};
 
@@ -92,6 +93,25 @@ pub struct Draft {
     pub id: Option<ClOrdId>,
     /// Its terms: all of them for a replace, not only those that change.
     pub terms: Terms,
+    /// What else the risk gate must know of it.
+    pub style: Style,
+    /// Whether it is a replace that lowers the quantity and changes nothing else.
+    pub only_reduces: bool,
+}
+
+impl Draft {
+    /// A request of no particular style.
+    #[inline]
+    pub fn plain(kind: RequestKind, id: Option<ClOrdId>, terms: Terms) -> Self {
+        Self { kind, id, terms, style: Style::default(), only_reduces: false }
+    }
+
+    /// Whether it is held to the limits.
+    #[inline]
+    pub fn is_gated(&self) -> bool {
+        matches!(self.kind, RequestKind::Order | RequestKind::Cross | RequestKind::Replace)
+            && !self.only_reduces
+    }
 }
 
 /// A request as it gets its number.

@@ -1,4 +1,4 @@
-//! What Floorlink knows of each order.
+//! What Floorlink knows of each order, and the [`risk`] gate.
 //!
 //! A [`Book`] is a fold: requests, their fates and the gateway's reports go in, and [`Change`]s come
 //! out. It knows no protocol, does no I/O and reads no clock, so the same calls rebuild it from the
@@ -10,6 +10,7 @@ mod book;
 mod change;
 mod report;
 mod request;
+pub mod risk;
 mod state;
 mod status;
 mod store;

@@ -1,6 +1,7 @@
 use floorlink_types::{ClOrdId, Price, Qty, Side, Symbol};
 
 use crate::Reason;
+use crate::risk::Owner;
 
 /// Something that we ask of the gateway.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,6 +78,10 @@ pub struct Terms {
     pub price: Option<Price>,
     /// Whether the order outlives its day.
     pub good_till_canceled: bool,
+    /// Whom it is for.
+    pub owner: Owner,
+    /// What a share is valued at, if the order has no price.
+    pub reference: Option<Price>,
 }
 
 /// Where the caller keeps the rest of a request. The book only hands it back.

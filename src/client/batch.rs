@@ -52,8 +52,14 @@ impl<P: OrderEntry> Client<P> {
 
     /// Goes on with the orders that have no result yet. It gives the place that must become durable, if any.
     fn admit_some(&self, orders: &[P::Order], results: &mut Results<P>, can_wait: bool) -> Option<Place> {
+        // The application's own checks run without the lock, and must see each order that went before.
+        let mut most = if self.handle.check.is_set() { 1 } else { MOST_AT_ONCE };
+        if let Err(refusal) = self.vet(None, &orders[results.len()]) {
+            results.push(Err(refusal));
+            most = 0;
+        }
         self.shared().act(Actor::Other, |state, now| {
-            for order in orders[results.len()..].iter().take(MOST_AT_ONCE) {
+            for order in orders[results.len()..].iter().take(most) {
                 match state.core.submit::<P>(order, now) {
                     Err(refusal) if can_wait && refusal.code() == RefusalCode::Busy => break,
                     outcome => results.push(outcome.map(|id| Ticket::new(self.clone(), id))),

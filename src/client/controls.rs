@@ -23,7 +23,7 @@ impl<P: OrderEntry> Client<P> {
         Ok(self.shared().lock().core.open_orders().collect())
     }
 
-    /// Takes orders again after a kill. Any of its cancels that have yet to go out still do.
+    /// Takes orders again after a kill, and lifts every [block](Self::blocked). Cancels that have yet to go out still do.
     ///
     /// If it is dropped after its first poll, the release still stands.
     pub async fn release(&self) -> Result<(), Error> {

@@ -4,6 +4,7 @@ mod batch;
 mod burst;
 mod chores;
 mod controls;
+mod controls_limits;
 mod controls_watch;
 mod dial;
 mod driver;
@@ -44,6 +45,7 @@ pub struct Client<P: Protocol> {
 /// The application's share of a session. Dropping the last one begins a shutdown.
 struct Handle {
     shared: Arc<Shared>,
+    check: crate::risk::OwnCheck,
 }
 
 impl Handle {
@@ -111,7 +113,7 @@ impl<P: Protocol> Client<P> {
         let chores = Chores::spawn(&shared).map_err(Error::Start)?;
         controls_watch::spawn(&shared).map_err(Error::Start)?;
         shared.act(Actor::Other, |state, now| state.core.tick(now));
-        let handle = Arc::new(Handle { shared: shared.clone() });
+        let handle = Arc::new(Handle { shared: shared.clone(), check: config.own_check.clone() });
         let client = Self { handle: handle.clone(), protocol: PhantomData };
         Ok((client, Events::new(handle, cursor), Launch { shared, secure, chores }))
     }

@@ -33,6 +33,7 @@ impl<P: OrderEntry> Client<P> {
     #[inline]
     pub fn try_submit(&self, order: impl Into<P::Order>) -> Result<Ticket<P>, Refusal> {
         let order = order.into();
+        self.vet(None, &order)?;
         let (id, _) = self.try_admit(Actor::Submitter, |core, now| core.submit::<P>(&order, now))?;
         Ok(Ticket::new(self.clone(), id))
     }
@@ -46,6 +47,7 @@ impl<P: OrderEntry> Client<P> {
     /// Admits a request that starts a chain.
     #[inline]
     pub(crate) async fn ask(&self, ask: &(impl Ask<P::Venue> + Sync)) -> Result<Ticket<P>, Refusal> {
+        self.vet(None, ask)?;
         let admitted: Admitted =
             self.admit(Actor::Submitter, |core, now| core.ask::<P>(None, ask, now)).await?;
         Ok(Ticket::new(self.clone(), admitted.id))

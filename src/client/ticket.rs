@@ -71,6 +71,7 @@ impl<P: OrderEntry> Ticket<P> {
     /// As [`replace`](Self::replace), but it never waits: a full queue is a refusal.
     pub fn try_replace(&self, change: impl Into<P::Change>) -> Result<Request<P>, Refusal> {
         let change = change.into();
+        self.client.vet(Some(self.id), &change)?;
         let (id, _) =
             self.client.try_admit(Actor::Other, |core, now| core.replace::<P>(self.id, &change, now))?;
         Ok(self.request(id.into()))
@@ -94,6 +95,7 @@ impl<P: OrderEntry> Ticket<P> {
 
     /// Admits a request about this order.
     pub(crate) async fn ask(&self, ask: &(impl Ask<P::Venue> + Sync)) -> Result<Request<P>, Refusal> {
+        self.client.vet(Some(self.id), ask)?;
         let ids = self.client.admit(Actor::Other, |core, now| core.ask::<P>(Some(self.id), ask, now)).await?;
         Ok(self.request(ids))
     }

@@ -69,6 +69,7 @@ impl Config {
             ));
         }
         self.tls.iter().try_for_each(super::Tls::check)?;
+        crate::risk::load::check(&self.risk, self.kind())?;
 
         let (table, longest_sender, checked) = match self.table()? {
             Table::Pillar(settings) => ("pillar", 16, settings.check()),

@@ -26,12 +26,13 @@ impl ConfigError {
         Self { key: Some(Printable(key.to_string().as_bytes()).to_string()), ..Self::new(problem) }
     }
 
-    pub(super) fn at_line(self, line: Option<usize>) -> Self {
+    pub(crate) fn at_line(self, line: Option<usize>) -> Self {
         Self { line, ..self }
     }
 
-    pub(super) fn in_file(self, file: &Path) -> Self {
-        Self { file: Some(file.to_owned()), ..self }
+    /// Names the file, unless the fault is in another that this one names.
+    pub(crate) fn in_file(self, file: &Path) -> Self {
+        Self { file: self.file.or_else(|| Some(file.to_owned())), ..self }
     }
 
     /// The key at fault, with its table, such as `pillar.mpid`.

@@ -10,7 +10,7 @@ use super::{Config, ConfigError};
 const MAX_FILE: u64 = 1 << 20;
 
 impl Config {
-    /// Reads and checks a TOML file of up to 1 MiB. The paths in it are relative to the file.
+    /// Reads and checks a TOML file of up to 1 MiB, and the lists that its limits name. The paths in it are relative to the file.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, ConfigError> {
         let path = path.as_ref();
         let read = || Self::parse(&decode(read_small(path).map_err(ConfigError::new)?)?, path.parent());
@@ -38,6 +38,7 @@ impl Config {
             explain(&error.path().to_string(), error.inner().message()).at_line(line(error.inner()))
         })?;
         config.check()?;
+        crate::risk::load::read_files(&mut config.risk, folder.unwrap_or(Path::new("")))?;
         if let Some(folder) = folder {
             config.journal = folder.join(&config.journal);
             config.tls = config.tls.map(|tls| tls.relative_to(folder));
@@ -57,7 +58,7 @@ pub(super) fn read_small(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// UTF-8, or the UTF-16 that some Windows tools write.
-fn decode(bytes: Vec<u8>) -> Result<String, ConfigError> {
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, ConfigError> {
     let unit: fn([u8; 2]) -> u16 = match bytes[..] {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,

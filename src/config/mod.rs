@@ -12,9 +12,11 @@ use floorlink_session::journal::JournalSettings;
 use serde::Deserialize;
 
 pub use self::error::ConfigError;
+pub(crate) use self::file::decode;
 pub use self::tables::{Hours, Pacing};
 pub(crate) use self::tls::Secure;
 pub use self::tls::Tls;
+use crate::risk::{Limits, OwnCheck, Proposal};
 use crate::{CompId, SessionKind, pillar, utpdirect};
 
 /// Everything that a [`Client`](crate::Client) needs. It is checked when the client starts.
@@ -57,6 +59,10 @@ pub struct Config {
     tls: Option<Tls>,
     pillar: Option<pillar::Settings>,
     utpdirect: Option<utpdirect::Settings>,
+    #[serde(default)]
+    risk: Limits,
+    #[serde(skip)]
+    pub(crate) own_check: OwnCheck,
     #[serde(skip, default = "defaults::segment_size")]
     segment_size: usize,
 }
@@ -125,6 +131,8 @@ impl Config {
             tls: None,
             pillar: None,
             utpdirect: None,
+            risk: Limits::new(),
+            own_check: OwnCheck::default(),
             segment_size: defaults::segment_size(),
         }
     }
@@ -166,6 +174,23 @@ impl Config {
         Self { pacing, ..self }
     }
 
+    /// The pre-trade limits, in place of any that it had.
+    pub fn limits(self, risk: Limits) -> Self {
+        Self { risk, ..self }
+    }
+
+    /// Adds a check of your own on each order, cross and replace, other than one that only lowers the quantity.
+    ///
+    /// It runs on the caller's thread before the limits, and not under the client's lock, so it may
+    /// ask the client for positions. Its error becomes a refusal, and is journalled.
+    pub fn own_check(
+        mut self,
+        check: impl Fn(&Proposal) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
+        self.own_check.add(check);
+        self
+    }
+
     /// Speaks TLS, to whatever a firm has put in front of the gateway.
     pub fn tls(self, tls: Tls) -> Self {
         Self { tls: Some(tls), ..self }
@@ -191,6 +216,15 @@ impl Config {
             }
             Wire::PillarFix => SessionKind::Pillar,
         }
+    }
+
+    /// The limits that a client would start with.
+    pub fn risk(&self) -> &Limits {
+        &self.risk
+    }
+
+    pub(crate) fn into_limits(self) -> Limits {
+        self.risk
     }
 
     /// The journal's folder.

@@ -7,13 +7,14 @@ use floorlink_types::{ClOrdId, Now};
 
 use super::Core;
 use super::stored::Admission;
+use crate::risk::Proposal;
 use crate::venue::{Ask, Basis, Draft, MAX_BODY, Venue, with_venue};
 use crate::{OrderEntry, Refusal, RefusalCode};
 
 /// The most requests that one ask makes.
 const MAX_PARTS: usize = 2;
 /// More than an admission's record holds beside its body.
-const ENVELOPE: usize = 256;
+const ENVELOPE: usize = 320;
 
 /// The ids of the requests that an ask made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,6 +66,50 @@ impl Core {
         now: Now,
     ) -> Result<Admitted, Refusal> {
         let about = about.map(|id| self.key_of(id)).transpose()?;
+        let mut drafts = [None; MAX_PARTS];
+        let order = self.draft::<P>(about, ask, now, &mut drafts)?;
+        let [Some((first, split)), second] = &mut drafts else { unreachable!("an ask has one part or two") };
+        self.check_stops(first, about, now)?;
+        self.check_session(class_of(first.kind))?;
+        self.check_limits(first, about, now)?;
+
+        let id = self.id_for(first, now)?;
+        let Some((second, end)) = second else {
+            return self.admit(first, id, order, 0..*split, now).map(|()| id.into());
+        };
+        let second_id = self.id_for(second, now)?;
+        let room = self.engine.journal_mut().reserve(now.wall, MAX_PARTS, MAX_BODY + ENVELOPE);
+        room.map_err(|NoRoom| self.journal_refusal())?;
+        self.admit(first, id, order, 0..*split, now)?;
+        self.admit(second, second_id, order, *split..*end, now)?;
+        Ok(Admitted { id, second: Some(second_id) })
+    }
+
+    /// What an ask proposes, if the application's own checks are to see it. Nothing is admitted.
+    pub(crate) fn propose<P: OrderEntry>(
+        &mut self,
+        about: Option<ClOrdId>,
+        ask: &impl Ask<P::Venue>,
+        now: Now,
+    ) -> Result<Option<Proposal>, Refusal> {
+        let (about, mut drafts) = (about.map(|id| self.key_of(id)).transpose()?, [None; MAX_PARTS]);
+        self.draft::<P>(about, ask, now, &mut drafts)?;
+        Ok(drafts[0]
+            .filter(|(draft, _)| draft.is_gated())
+            .and_then(|(draft, _)| self.proposal(&draft, about)))
+    }
+
+    /// Checks an ask against its protocol's rules, and gives the first id of the order that it is about.
+    ///
+    /// Each of its requests goes into `drafts`, with where its body ends in the scratch buffer.
+    #[inline(always)]
+    fn draft<P: OrderEntry>(
+        &mut self,
+        about: Option<OrderKey>,
+        ask: &impl Ask<P::Venue>,
+        now: Now,
+        drafts: &mut [Option<(Draft, usize)>; MAX_PARTS],
+    ) -> Result<Option<ClOrdId>, Refusal> {
         let named = about.map(|key| self.load_standing(key, None)).transpose().map_err(|error| {
             Refusal::new(
                 RefusalCode::Journal,
@@ -79,41 +124,16 @@ impl Core {
             P::venue(&self.venue).ok_or_else(|| not_for_session("this session speaks another protocol"))?;
 
         self.scratch.bodies.clear();
-        let mut drafts: [Option<(Draft, usize)>; MAX_PARTS] = [None; MAX_PARTS];
         for (part, slot) in drafts.iter_mut().enumerate().take(ask.parts()) {
             let draft = ask.draft(part, venue, &basis, &mut self.scratch.bodies)?;
+            if let Some(order) =
+                state.filter(|order| draft.kind == RequestKind::Replace && order.status.is_finished())
+            {
+                return Err(finished(&order));
+            }
             *slot = Some((draft, self.scratch.bodies.len()));
         }
-        let [Some((first, split)), second] = &drafts else { unreachable!("an ask has one part or two") };
-        if let Some(order) =
-            state.filter(|order| first.kind == RequestKind::Replace && order.status.is_finished())
-        {
-            return Err(finished(&order));
-        }
-        let only_reduces = state.is_some_and(|order| {
-            let Terms { side, qty, price, .. } = first.terms;
-            first.kind == RequestKind::Replace
-                && qty < order.qty
-                && (side, price) == (order.side, order.price)
-        });
-        if self.is_killed() && !first.kind.is_cancel() && !only_reduces {
-            let rule =
-                "the kill switch is pulled; only cancels and reductions are taken until it is released";
-            return Err(Refusal::new(RefusalCode::Killed, rule));
-        }
-        self.check_session(class_of(first.kind))?;
-
-        let order = state.map(|state| state.id);
-        let id = self.id_for(first, now)?;
-        let Some((second, end)) = second else {
-            return self.admit(first, id, order, 0..*split, now).map(|()| id.into());
-        };
-        let second_id = self.id_for(second, now)?;
-        let room = self.engine.journal_mut().reserve(now.wall, MAX_PARTS, MAX_BODY + ENVELOPE);
-        room.map_err(|NoRoom| self.journal_refusal())?;
-        self.admit(first, id, order, 0..*split, now)?;
-        self.admit(second, second_id, order, *split..*end, now)?;
-        Ok(Admitted { id, second: Some(second_id) })
+        Ok(state.map(|state| state.id))
     }
 
     /// Admits a cancel of the order that has `order` in its chain, and gives the cancel's id.
@@ -141,7 +161,7 @@ impl Core {
     }
 
     pub(super) fn admit_cancel(&mut self, order: OrderKey, now: Now) -> Result<ClOrdId, Refusal> {
-        let draft = Draft { kind: RequestKind::Cancel, id: None, terms: Terms::default() };
+        let draft = Draft::plain(RequestKind::Cancel, None, Terms::default());
         let (id, order) = (self.generate_id(true, now)?, self.desk().book.state(order).id);
         self.admit(&draft, id, Some(order), 0..0, now).map(|()| id)
     }
@@ -157,7 +177,8 @@ impl Core {
     ) -> Result<(), Refusal> {
         let request = Request { kind: draft.kind, id, order: order.unwrap_or(id), terms: draft.terms };
         self.scratch.entry.clear();
-        Admission { request, body: &self.scratch.bodies[body] }.put(&mut self.scratch.entry);
+        let gated_at = (draft.is_gated() && self.desk().gate.has_windows()).then_some(now.wall);
+        Admission { request, body: &self.scratch.bodies[body], gated_at }.put(&mut self.scratch.entry);
         self.engine
             .admit(id, class_of(draft.kind), &self.scratch.entry, now)
             .map_err(|NoRoom| self.journal_refusal())

@@ -1,5 +1,6 @@
 //! Order state as a fold over the journal: the same code live and after a restart.
 
+use floorlink_orders::risk::{Action, Gate, Level, Usage};
 use floorlink_orders::{
     Book, Change, OrderKey, OrderState, Progress, Reason, Receipt, ReportKind, RequestKind,
 };
@@ -8,7 +9,7 @@ use floorlink_session::{App, Inbound, Outcome, SessionKind, Whose};
 use floorlink_types::{ClOrdId, Timestamp, TradingDate};
 
 use super::kill::Switch;
-use super::stored::{Admission, Memo, Note};
+use super::stored::{Admission, Kept, Memo, Note};
 use crate::{pillar, utpdirect};
 
 /// Orders fall into this many groups, so that a report wakes few of the tasks that wait on other orders.
@@ -28,6 +29,9 @@ pub struct Desk {
     pub(crate) yesterday: Option<Book>,
     pub(crate) ids_reserved: u64,
     pub(crate) switch: Switch,
+    pub(crate) gate: Gate,
+    /// The text of limits whose last record has yet to come.
+    limits_text: Vec<u8>,
     /// One bit for each group of orders that has changed since this was last cleared.
     pub(crate) touched: u64,
 }
@@ -36,8 +40,8 @@ impl Desk {
     /// The state before the first entry.
     pub fn new(kind: SessionKind) -> Self {
         let date = Timestamp::default().trading_date();
-        let (book, switch) = Default::default();
-        Self { kind, date, book, yesterday: None, ids_reserved: 0, switch, touched: 0 }
+        let (book, switch, gate, limits_text) = Default::default();
+        Self { kind, date, book, yesterday: None, ids_reserved: 0, switch, gate, limits_text, touched: 0 }
     }
 
     /// Today's orders, and those carried into today.
@@ -53,6 +57,16 @@ impl Desk {
     /// Whether the kill switch is pulled.
     pub fn is_killed(&self) -> bool {
         self.switch.pulled.is_some()
+    }
+
+    /// Each limit that is in force, with what is in use of it at `now`.
+    pub fn usage(&self, now: Timestamp) -> Vec<Usage> {
+        self.gate.usage(&self.book, now)
+    }
+
+    #[inline]
+    pub(super) fn gate_and_book(&mut self) -> (&mut Gate, &mut Book) {
+        (&mut self.gate, &mut self.book)
     }
 
     /// Sees that no order slips past a kill, after news of the request `id`.
@@ -92,6 +106,7 @@ impl App for Desk {
         let today = self.book.next_day();
         self.yesterday = Some(std::mem::replace(&mut self.book, today));
         (self.date, self.ids_reserved, self.touched) = (date, 0, u64::MAX);
+        self.gate.begin_day();
         // No order of Pillar's outlives its day.
         self.switch = Switch { pulled: self.switch.pulled, ..Switch::default() };
     }
@@ -101,6 +116,10 @@ impl App for Desk {
         if let Some(admission) = Admission::take(id, detail) {
             let (book, tell) = self.split(notes);
             book.admit(&admission.request, Receipt(place.0), tell);
+            if let Some(time) = admission.gated_at {
+                self.gate.count(&mut self.book, &admission.request, time);
+            }
+            self.gate.watch(&mut self.book);
         }
     }
 
@@ -129,6 +148,7 @@ impl App for Desk {
         };
         let (book, tell) = self.split(notes);
         let is_ours = book.report(report, time, terms, tell);
+        self.gate.watch(&mut self.book);
         if self.is_killed() {
             use ReportKind::{Accepted, Fill, Replaced};
             self.uphold_kill(report.id, matches!(report.kind, Accepted | Replaced | Fill(_)));
@@ -170,7 +190,27 @@ impl App for Desk {
                 (self.switch.owes_bulk_cancel, self.switch.bulk_cancel) = (false, Some(id));
             }
             Memo::StillKilled { asked } => self.switch.pulled = Some(asked),
-            Memo::Release { .. } => self.switch.pulled = None,
+            Memo::Release { .. } => {
+                self.switch.pulled = None;
+                self.gate.release();
+            }
+            Memo::LimitsText { offset, piece } => {
+                self.limits_text.truncate(offset as usize);
+                self.limits_text.extend_from_slice(piece);
+            }
+            Memo::Limits { length, .. } => {
+                let text = std::mem::take(&mut self.limits_text);
+                // Only a later version's could be unreadable, and a start then states those of its config.
+                let limits = text.get(..length as usize).and_then(|text| toml::from_slice(text).ok());
+                self.gate.set_limits(limits.unwrap_or_default());
+            }
+            Memo::Credit { is_past, breach: Kept(breach) } => {
+                self.gate.note(if is_past { Level::Past } else { Level::Near }, &breach);
+                if is_past && breach.action == Action::CancelAndBlock {
+                    self.book.owe_cancels(|book, order| book.owner(order).is_in(breach.scope));
+                }
+            }
+            Memo::LimitsKept { .. } | Memo::Refused { .. } => {}
             Memo::Expire { order, .. } => {
                 let (book, tell) = self.split(notes);
                 if let Some(key) = book.find(order.origin, order.id) {

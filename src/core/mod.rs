@@ -7,11 +7,13 @@ mod admit;
 mod day;
 mod decide;
 mod desk;
+mod gate;
 mod ids;
 mod kill;
 mod number;
 mod offline;
 pub(crate) mod stored;
+mod stored_risk;
 
 use std::fmt;
 use std::sync::Arc;
@@ -24,10 +26,12 @@ use floorlink_types::{ClOrdId, Now};
 pub use self::admit::Admitted;
 pub use self::desk::Desk;
 pub(crate) use self::desk::{GROUPS, group_of};
+use self::gate::Risk;
 use self::ids::Ids;
 use self::kill::Lever;
 use self::stored::Memo;
 pub use crate::event::cursor::Cursor;
+use crate::risk::load::Loaded;
 use crate::venue::{AnyVenue, Venue, with_venue};
 use crate::{Config, Error, JournalError};
 
@@ -40,6 +44,7 @@ pub struct Core {
     venue: AnyVenue,
     ids: Ids,
     lever: Lever,
+    risk: Risk,
     queue_limit: usize,
     scratch: Scratch,
 }
@@ -58,12 +63,14 @@ impl Core {
     /// Opens the journal in `storage`, and rebuilds the state from it.
     pub fn open(config: &Config, storage: Arc<dyn Storage>, now: Now) -> Result<Self, Error> {
         let (settings, wire, venue) = config.settings()?;
+        let limits = Loaded::new(config.risk().clone(), config.kind())?;
         let (desk, folder) = (Desk::new(config.kind()), storage.name());
         let engine = Engine::open(settings, wire, storage, desk, now)
             .map_err(|problem| Error::Journal { folder, problem })?;
         let ids = Ids::new(with_venue!(&venue, venue => venue.id_capacity()), engine.app().ids_reserved);
-        let (lever, scratch) = Default::default();
-        let mut core = Self { engine, venue, ids, lever, queue_limit: config.queue_limit(), scratch };
+        let (lever, risk, scratch) = Default::default();
+        let mut core = Self { engine, venue, ids, lever, risk, queue_limit: config.queue_limit(), scratch };
+        core.start_limits(limits, now);
         // Without room, each is done when it is next needed.
         let _ = core.restate_kill(now);
         let _ = core.roll_day(now);
@@ -115,7 +122,7 @@ impl Core {
         self.engine.close(now);
     }
 
-    fn memo(&mut self, memo: Memo, now: Now) -> Result<(), NoRoom> {
+    fn memo(&mut self, memo: Memo<'_>, now: Now) -> Result<(), NoRoom> {
         self.scratch.entry.clear();
         memo.put(&mut self.scratch.entry);
         self.engine.memo(&self.scratch.entry, now)

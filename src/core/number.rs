@@ -14,6 +14,7 @@ impl Core {
     #[inline]
     pub fn pump(&mut self, now: Now) {
         self.press_kill(now);
+        self.raise_alerts(now);
         while let Some(order) = self.desk().book.owed_cancel().filter(|_| self.engine.is_sending()) {
             if self.admit_cancel(order, now).is_err() {
                 break;

@@ -61,6 +61,7 @@ impl Core {
             venue,
             ids,
             lever: Default::default(),
+            risk: Default::default(),
             queue_limit: 0,
             scratch: Scratch::default(),
         })

@@ -1,5 +1,6 @@
 //! What the core keeps in the journal beside the session's records. These forms are kept for good.
 
+use floorlink_orders::risk::Breach;
 use floorlink_orders::{
     Book, Change, ChangeKind, OrderState, Origin, Reason, Request, RequestKind, Status, Terms, Trade,
 };
@@ -7,15 +8,21 @@ use floorlink_session::journal::{Stored, take};
 use floorlink_session::stored_enum;
 use floorlink_types::{ClOrdId, CompId, ExecId, Execution, Mpid, Timestamp, TradingDate};
 
+pub(crate) use super::stored_risk::Kept;
+use crate::risk::Proposal;
+
 /// Appends each value's stored form.
 macro_rules! put {
     ($out:expr, $($value:expr),+) => {{ $(Stored::put(&$value, $out);)+ }};
 }
+pub(super) use put;
 
 /// The detail of an admission: a request, and the body that its venue drafted.
 pub(crate) struct Admission<'a> {
     pub(crate) request: Request,
     pub(crate) body: &'a [u8],
+    /// When it passed the risk gate, if it counts towards a limit that has a window.
+    pub(crate) gated_at: Option<Timestamp>,
 }
 
 impl<'a> Admission<'a> {
@@ -24,6 +31,7 @@ impl<'a> Admission<'a> {
         let Request { kind, id, order, terms } = &self.request;
         put!(out, self.body, *kind as u8, Some(*order).filter(|order| order != id));
         put!(out, terms.side, terms.symbol, terms.qty, terms.price, terms.good_till_canceled);
+        put!(out, Kept(terms.owner), terms.reference, self.gated_at);
     }
 
     #[inline]
@@ -33,8 +41,9 @@ impl<'a> Admission<'a> {
         let kind = *RequestKind::ALL.get(usize::from(take::<u8>(input)?).checked_sub(1)?)?;
         let order = take::<Option<ClOrdId>>(input)?.unwrap_or(id);
         let (side, symbol, qty, price) = (take(input)?, take(input)?, take(input)?, take(input)?);
-        let terms = Terms { side, symbol, qty, price, good_till_canceled: take(input)? };
-        Some(Self { request: Request { kind, id, order, terms }, body })
+        let (good_till_canceled, Kept(owner), reference) = (take(input)?, take(input)?, take(input)?);
+        let terms = Terms { side, symbol, qty, price, good_till_canceled, owner, reference };
+        Some(Self { request: Request { kind, id, order, terms }, body, gated_at: take(input)? })
     }
 
     /// The body alone, which comes first so that numbering reads nothing else.
@@ -91,7 +100,7 @@ impl Stored<'_> for StoredStatus {
 
 stored_enum! {
     /// A record of the core's own.
-    pub(crate) enum Memo {
+    pub(crate) enum Memo<'a> {
         /// Generated ids with numbers below this may have been used today.
         Ids { limit: u64 } = 1,
         /// An order's day ended. We knew of all that the gateway had sent until this time.
@@ -104,8 +113,18 @@ stored_enum! {
         BulkCancel { id: ClOrdId } = 5,
         /// A run or a day began with the switch pulled.
         StillKilled { asked: Timestamp } = 6,
-        /// The switch was released.
+        /// The switch was released, and every block lifted.
         Release { by: Hand } = 7,
+        /// Part of the text of the limits that follow: a `[risk]` table in TOML, with its lists written out.
+        LimitsText { offset: u32, piece: &'a [u8] } = 8,
+        /// The limits in that text are in force. A new day restates them, with no change.
+        Limits { length: u32, change: Option<&'a str> } = 9,
+        /// New limits were wrong, and the old ones stay.
+        LimitsKept { why: &'a str } = 10,
+        /// A control refused a request.
+        Refused { proposal: Kept<Proposal>, code: &'a str, breach: Option<Kept<Breach>>, rule: &'a str } = 11,
+        /// A credit limit was neared or passed. Any block begins, and any cancels are owed.
+        Credit { is_past: bool, breach: Kept<Breach> } = 12,
     }
 }
 

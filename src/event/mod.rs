@@ -8,7 +8,7 @@ pub(crate) mod read;
 use floorlink_types::Timestamp;
 
 use self::payload::Stamp;
-pub use self::payload::{Alarm, Expiry, Fill, Halted, Notice, Update};
+pub use self::payload::{Alarm, Expiry, Fill, Halted, LimitAlert, Notice, Refused, Update};
 pub use self::position::Position;
 
 /// Declares the events with their names: those of the session, then those about an order.
@@ -70,8 +70,18 @@ events! {
         Alarm(Alarm) = "alarm",
         /// The kill switch was pulled, or is still pulled as a run or a day begins.
         Killed(Notice) = "killed",
-        /// The kill switch was released.
+        /// The kill switch was released, and every block lifted.
         Released(Notice) = "released",
+        /// Other limits are in force. The text says how they differ.
+        LimitsChanged(Notice) = "limits_changed",
+        /// New limits were wrong, and the old ones stay in force. The text says why.
+        LimitsKept(Notice) = "limits_kept",
+        /// A limit, a block, the kill switch or a check of the application's own refused a request.
+        RiskRefused(Refused) = "risk_refused",
+        /// A scope has used as much of a credit limit as calls for a warning. It comes once a day for each limit.
+        LimitNeared(LimitAlert) = "limit_neared",
+        /// A scope has passed a credit limit, or an order that would have done has blocked it.
+        LimitBreached(LimitAlert) = "limit_breached",
     }
     orders {
         /// A new order or cross was admitted.

@@ -7,7 +7,8 @@ use std::time::Duration;
 use bytes::Bytes;
 use floorlink_types::{ClOrdId, ExecId, Execution, TimeOfDay, Timestamp, TradingDate};
 
-use crate::{AlarmKind, Halt, OrderState, Position, Reason};
+use crate::risk::{Breach, Proposal};
+use crate::{AlarmKind, Halt, OrderState, Position, Reason, Refusal};
 
 /// By this long after midnight in New York, the closing auction's fills have been sent.
 const AFTER_THE_CLOSE: Duration = Duration::from_secs((16 * 60 + 15) * 60);
@@ -70,6 +71,50 @@ impl Alarm {
     /// The whole message that could not be understood, if that is what happened.
     pub fn raw(&self) -> Option<&[u8]> {
         self.raw.as_deref()
+    }
+}
+
+/// A request that a control refused. It dereferences to the [`Refusal`] that its caller got.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Refused {
+    pub(super) stamp: Stamp,
+    pub(super) proposal: Proposal,
+    pub(super) refusal: Refusal,
+}
+
+impl Refused {
+    /// What was asked for.
+    pub fn proposal(&self) -> &Proposal {
+        &self.proposal
+    }
+}
+
+impl Deref for Refused {
+    type Target = Refusal;
+
+    fn deref(&self) -> &Refusal {
+        &self.refusal
+    }
+}
+
+impl fmt::Display for Refused {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.proposal, self.refusal)
+    }
+}
+
+/// News of a credit limit. It dereferences to the [`Breach`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct LimitAlert {
+    pub(super) stamp: Stamp,
+    pub(super) breach: Breach,
+}
+
+impl Deref for LimitAlert {
+    type Target = Breach;
+
+    fn deref(&self) -> &Breach {
+        &self.breach
     }
 }
 
@@ -184,4 +229,4 @@ macro_rules! shown_as {
         }
     )*};
 }
-shown_as!(Notice.text, Alarm.text, Halted.halt);
+shown_as!(Notice.text, Alarm.text, Halted.halt, LimitAlert.breach);

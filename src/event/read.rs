@@ -5,9 +5,9 @@ use floorlink_orders::ChangeKind;
 use floorlink_session::journal::{Entry, JournalId, News, Record, take};
 
 use super::payload::Stamp;
-use super::{Alarm, Event, Expiry, Fill, Halted, Notice, Position, Update};
-use crate::core::stored::{ChangeNote, Memo, Note};
-use crate::{AlarmKind, Halt};
+use super::{Alarm, Event, Expiry, Fill, Halted, LimitAlert, Notice, Position, Refused, Update};
+use crate::core::stored::{ChangeNote, Kept, Memo, Note};
+use crate::{AlarmKind, Halt, Refusal, RefusalCode};
 
 /// Hands `found` each event of an entry that lies within `chunk`, unless its notes cannot be read.
 #[inline]
@@ -58,7 +58,7 @@ pub(super) fn notice(news: News, text: String, stamp: Stamp) -> Event {
 }
 
 /// The event of a record about the desk's controls.
-fn control(memo: Memo, stamp: Stamp) -> Option<Event> {
+fn control(memo: Memo<'_>, stamp: Stamp) -> Option<Event> {
     let notice = |text: String| Notice { stamp, text };
     Some(match memo {
         Memo::Kill { by, .. } => Event::Killed(notice(format!("{by} pulled the kill switch"))),
@@ -66,6 +66,22 @@ fn control(memo: Memo, stamp: Stamp) -> Option<Event> {
             Event::Killed(notice(format!("the kill switch has been pulled since {asked}")))
         }
         Memo::Release { by } => Event::Released(notice(format!("{by} released the kill switch"))),
+        Memo::Limits { change, .. } => Event::LimitsChanged(notice(change?.to_owned())),
+        Memo::LimitsKept { why } => Event::LimitsKept(notice(why.to_owned())),
+        Memo::Refused { proposal: Kept(proposal), code, breach, rule } => {
+            let refusal = Refusal::new(RefusalCode::from_word(code)?, rule.to_owned());
+            Event::RiskRefused(Refused {
+                stamp,
+                proposal,
+                refusal: refusal.with_breach(breach.map(|kept| kept.0)),
+            })
+        }
+        Memo::Credit { is_past: true, breach: Kept(breach) } => {
+            Event::LimitBreached(LimitAlert { stamp, breach })
+        }
+        Memo::Credit { is_past: false, breach: Kept(breach) } => {
+            Event::LimitNeared(LimitAlert { stamp, breach })
+        }
         _ => return None,
     })
 }

@@ -6,6 +6,7 @@ use floorlink_session::Ledger;
 use floorlink_session::journal::{self as stored, Entry, Notes, Record};
 
 use crate::core::Desk;
+use crate::risk::{Exposure, Holding, Limits, Scope, Usage};
 use crate::{ClOrdId, Decision, Halt, JournalError, OrderState, SeqNum, SessionKind, Timestamp, TradingDate};
 
 /// A session and its orders on one trading day, as far as the journal has been read.
@@ -124,6 +125,33 @@ impl Day {
     /// Whether the kill switch is pulled. A request that no client has yet seen does not show here.
     pub fn is_killed(&self) -> bool {
         self.desk.is_killed()
+    }
+
+    /// The limits that were last in force.
+    pub fn limits(&self) -> &Limits {
+        self.desk.gate.limits()
+    }
+
+    /// Each of those limits, and how much of it was in use when the last record was written.
+    pub fn usage(&self) -> Vec<Usage> {
+        self.desk.usage(self.last_written)
+    }
+
+    /// The scopes that a credit limit has blocked.
+    pub fn blocked(&self) -> impl Iterator<Item = Scope> {
+        self.desk.gate.blocked()
+    }
+
+    /// What one scope's orders and trades are worth.
+    pub fn exposure(&self, scope: Scope) -> Exposure {
+        self.desk.book().exposure(scope)
+    }
+
+    /// The position of each account in each symbol, in that order.
+    pub fn holdings(&self) -> Vec<Holding> {
+        let mut holdings: Vec<Holding> = self.desk.book().holdings().collect();
+        holdings.sort_unstable_by_key(|holding| (holding.account, holding.symbol));
+        holdings
     }
 
     /// The order that has `id` anywhere in its chain. A drop copy's orders are found only by [`orders`](Self::orders).

@@ -115,10 +115,6 @@ impl Ask<PillarVenue> for BulkCancel {
             code::BulkCancel::MpidUnblock => RequestKind::Unblock,
             _ => RequestKind::BulkCancel,
         };
-        Ok(Draft {
-            kind,
-            id: self.id,
-            terms: Terms { side: self.side, symbol: self.symbol, ..Terms::default() },
-        })
+        Ok(Draft::plain(kind, self.id, Terms { side: self.side, symbol: self.symbol, ..Terms::default() }))
     }
 }

@@ -72,6 +72,19 @@ impl Change {
     }
 }
 
+impl Fields {
+    /// Whether all else that bears on how it trades is as in `old`.
+    fn only_differs_in_qty(&self, mut old: Self) -> bool {
+        drop_outdated(&mut old, &Self { qty: self.qty, ..Self::default() });
+        let bare = |fields: &Self| {
+            let extras =
+                Extras { text: None, transact_time: None, ..fields.extras.clone().unwrap_or_default() };
+            Self { id: None, qty: None, extras: Some(extras), ..fields.clone() }
+        };
+        bare(self) == bare(&old)
+    }
+}
+
 /// Drops the fields that new terms leave without a meaning.
 #[inline]
 fn drop_outdated(order: &mut Fields, new: &Fields) {
@@ -129,10 +142,12 @@ impl Ask<PillarVenue> for Change {
             return Err(Refusal::new(RefusalCode::Unchangeable, rule));
         }
         let mut order = Fields::read(standing.body);
+        let old_qty = order.qty;
         self.apply(&mut order)?;
         rules::check_order(&order, venue, 0)?;
         order.write(venue, body);
-        Ok(Draft { kind: RequestKind::Replace, id: self.fields.id, terms: order.terms() })
+        let only_reduces = order.qty < old_qty && order.only_differs_in_qty(Fields::read(standing.body));
+        Ok(Draft { only_reduces, ..order.drafted(RequestKind::Replace, self.fields.id, venue) })
     }
 }
 

@@ -1,5 +1,6 @@
 //! The requests of a Broker Cross: enter, trade and allocate.
 
+use floorlink_orders::risk::Style;
 use floorlink_orders::{CrossState, RequestKind, Terms};
 use floorlink_types::{
     Account, Badge, ClOrdId, Mpid, OrderId, ParentId, Price, Qty, Side, SubId, Symbol, Text, Timestamp,
@@ -114,9 +115,18 @@ impl Ask<PillarVenue> for Cross {
             writer.field(tag::ACCOUNT, self.account).field(tag::TEXT, self.text);
             writer.field(tag::TRANSACT_TIME, self.transact_time);
         });
-        let terms =
-            Terms { symbol: Some(self.symbol), qty: self.qty, price: Some(self.price), ..Terms::default() };
-        Ok(Draft { kind: RequestKind::Cross, id: self.id, terms })
+        let (symbol, owner) = (Some(self.symbol), venue.owner(&self.identity, self.account));
+        let terms = Terms { symbol, qty: self.qty, price: Some(self.price), owner, ..Terms::default() };
+        let style = Style { sale: Some(side_of(self.sale)), ..Style::default() };
+        Ok(Draft { style, ..Draft::plain(RequestKind::Cross, self.id, terms) })
+    }
+}
+
+fn side_of(sale: Sale) -> Side {
+    match sale {
+        Sale::Long => Side::Sell,
+        Sale::Short => Side::Short,
+        Sale::ShortExempt => Side::ShortExempt,
     }
 }
 
@@ -163,7 +173,7 @@ impl Ask<PillarVenue> for Trade {
     fn draft(
         &self,
         _: usize,
-        _: &PillarVenue,
+        venue: &PillarVenue,
         basis: &Basis<'_>,
         body: &mut Vec<u8>,
     ) -> Result<Draft, Refusal> {
@@ -183,7 +193,7 @@ impl Ask<PillarVenue> for Trade {
             cross.write_step(ExecType::TradeRequest, writer);
             writer.field(tag::ALLOCATION_FIRM_BADGE_ID, self.contra);
         });
-        Ok(Draft { kind: RequestKind::CrossTrade, id: None, terms: cross.fields.terms() })
+        Ok(Draft::plain(RequestKind::CrossTrade, None, cross.fields.terms(venue)))
     }
 }
 
@@ -283,9 +293,7 @@ impl Ask<PillarVenue> for Allocation {
         self.check(&cross)?;
         let (party, side) = match (part, self.sale.unwrap_or(cross.sale)) {
             (0, _) => (&self.buyer, Side::Buy),
-            (_, Sale::Long) => (&self.seller, Side::Sell),
-            (_, Sale::Short) => (&self.seller, Side::Short),
-            (_, Sale::ShortExempt) => (&self.seller, Side::ShortExempt),
+            (_, sale) => (&self.seller, side_of(sale)),
         };
         venue.check_identity(&party.identity)?;
         check_text(tag::PARENT_FIRM_CL_ORD_ID, Some(party.parent.as_bytes()))?;
@@ -301,7 +309,7 @@ impl Ask<PillarVenue> for Allocation {
             writer.field(tag::DEAL_ID, basis.serial).field(tag::REF_DEAL_ID, deal);
             writer.field(tag::ALLOCATION_FIRM_MPID, identity.mpid.filter(|_| party.is_own));
         });
-        let terms = Terms { side: Some(side), qty: self.qty, ..cross.fields.terms() };
-        Ok(Draft { kind: RequestKind::Allocation, id: party.id, terms })
+        let terms = Terms { side: Some(side), qty: self.qty, ..cross.fields.terms(venue) };
+        Ok(Draft::plain(RequestKind::Allocation, party.id, terms))
     }
 }

@@ -1,7 +1,8 @@
 //! The fields of an order. One row gives a field its place in the body, its setters on [`Order`]
 //! and [`Change`], and its getter on [`Report`].
 
-use floorlink_orders::Terms;
+use floorlink_orders::risk::Style;
+use floorlink_orders::{RequestKind, Terms};
 use floorlink_types::{
     Account, ClOrdId, Mpid, ParentId, Price, Qty, Side, Strategy, SubId, Symbol, Text, Timestamp,
 };
@@ -15,6 +16,7 @@ use super::{
     Report, Routing, SelfTradePrevention, TimeInForce, TradingSession,
 };
 use crate::Refusal;
+use crate::venue::Draft;
 
 macro_rules! fields {
     (
@@ -310,9 +312,29 @@ impl Fields {
     }
 
     #[inline]
-    pub(super) fn terms(&self) -> Terms {
+    pub(super) fn terms(&self, venue: &PillarVenue) -> Terms {
         let (side, symbol, price) = (self.side, self.symbol, self.price);
-        Terms { side, symbol, qty: self.qty.unwrap_or_default(), price, good_till_canceled: false }
+        let owner = venue.owner(&self.identity, self.account);
+        Terms { side, symbol, qty: self.qty.unwrap_or_default(), price, owner, ..Terms::default() }
+    }
+
+    #[inline]
+    pub(super) fn drafted(&self, kind: RequestKind, id: Option<ClOrdId>, venue: &PillarVenue) -> Draft {
+        use TradingSession::{CoreLate, Early, EarlyCore, EarlyCoreLate, Late};
+        let extras = self.extras.as_ref();
+        let style = Style {
+            is_market: self.ord_type == Some(OrdType::Market),
+            is_iso: matches!(extras.and_then(|it| it.exec_inst), Some(ExecInst::Iso | ExecInst::TradeAtIso)),
+            is_ioc: self.time_in_force == Some(TimeInForce::Ioc),
+            on_open: self.time_in_force == Some(TimeInForce::OnOpen),
+            on_close: self.time_in_force == Some(TimeInForce::OnClose),
+            early: matches!(self.trading_session, Some(Early | EarlyCore | EarlyCoreLate)),
+            late: matches!(self.trading_session, Some(Late | CoreLate | EarlyCoreLate)),
+            has_locate: extras.is_some_and(|extras| extras.locate_broker.is_some()),
+            sale: None,
+            auction_price: extras.and_then(|extras| extras.auction_price),
+        };
+        Draft { kind, id, terms: self.terms(venue), style, only_reduces: false }
     }
 }
 

@@ -3,6 +3,7 @@
 //! Only what the book needs is read, and a field that cannot be read counts as absent, so that
 //! nothing new or odd in a report costs a fill.
 
+use floorlink_orders::risk::Owner;
 use floorlink_orders::{Origin, Reason, Report, ReportKind, Terms, Trade};
 use floorlink_types::{ClOrdId, OrderId, Price, Qty};
 use pillar_fix::code::{self, ExecTransType, ExecType, MsgType};
@@ -49,7 +50,13 @@ pub(crate) fn terms(message: &Message<'_>) -> Terms {
         symbol: get(message, tag::SYMBOL),
         qty: get(message, tag::ORDER_QTY).unwrap_or_default(),
         price: get(message, tag::PRICE).filter(|&price| price != Price::ZERO),
-        good_till_canceled: false,
+        owner: Owner::new(
+            get(message, tag::DELIVER_TO_COMP_ID),
+            None,
+            get(message, tag::ON_BEHALF_OF_SUB_ID),
+            get(message, tag::ACCOUNT),
+        ),
+        ..Terms::default()
     }
 }
 

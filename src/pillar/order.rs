@@ -181,7 +181,7 @@ impl Ask<PillarVenue> for Order {
         venue.profile.check_sends()?;
         rules::check_order(&self.fields, venue, 1)?;
         self.fields.write(venue, body);
-        Ok(Draft { kind: RequestKind::Order, id: self.fields.id, terms: self.fields.terms() })
+        Ok(self.fields.drafted(RequestKind::Order, self.fields.id, venue))
     }
 }
 

@@ -11,7 +11,8 @@
 //! The session's defaults are written out, so a later change of config does not change an order.
 
 use floorlink_orders::RequestKind;
-use floorlink_types::{Badge, ClOrdId, CompId, Mpid, SubId, TradingDate};
+use floorlink_orders::risk::Owner;
+use floorlink_types::{Account, Badge, ClOrdId, CompId, Mpid, SubId, TradingDate};
 use pillar_fix::code::MsgType;
 use pillar_fix::{Encoder, Run, Writer, tag};
 
@@ -82,6 +83,11 @@ impl PillarVenue {
     pub(super) fn check_identity(&self, own: &Identity) -> Result<(), Refusal> {
         self.profile.check(tag::CAT_IMID, own.cat_imid)?;
         check_sub_id(own.sub_id)
+    }
+
+    #[inline]
+    pub(super) fn owner(&self, own: &Identity, account: Option<Account>) -> Owner {
+        Owner::new(own.mpid.or(self.identity.mpid), None, own.sub_id.or(self.identity.sub_id), account)
     }
 
     #[inline]

@@ -1,6 +1,34 @@
-//! Desk controls. `docs/risk.md` is their manual.
+//! Desk controls: pre-trade limits, positions and the kill switch. `docs/risk.md` is their manual.
+//!
+//! They help a firm with its duties, and do not discharge them.
+//!
+//! ```
+//! use floorlink::risk::{Action, Credit, Limits, Notional, Percent, PriceProtection, Window};
+//!
+//! let credit = Credit::new(Notional::dollars(2_000_000)).action(Action::CancelAndBlock);
+//! let limits = Limits::new()
+//!     .max_order_qty(10_000)
+//!     .max_order_notional(Notional::dollars(500_000))
+//!     .duplicates(Window::new(3, 1_000))
+//!     .price_protection(PriceProtection::new(Percent::whole(5)))
+//!     .restricted(["GME".parse()?])
+//!     .for_account("ACME".parse()?, Limits::new().gross_total(credit));
+//! assert_eq!(limits.list().len(), 6);
+//! # Ok::<(), floorlink::ValueError>(())
+//! ```
 
+pub(crate) mod load;
+mod proposal;
 pub(crate) mod requests;
+mod sheet;
 mod switch;
+mod tables;
 
+pub use floorlink_orders::risk::{
+    Action, Ban, Breach, Control, Credit, Exposure, Figure, Holding, Lack, Limits, Notional, Owner, Percent,
+    PriceProtection, Scope, Symbols, Usage, Volumes, Window,
+};
+
+pub(crate) use self::proposal::OwnCheck;
+pub use self::proposal::Proposal;
 pub use self::switch::{Confirmation, SwitchRequest};

@@ -154,6 +154,7 @@ impl Ask<UtpVenue> for Change {
             Some(shares) => self.reduce(shares, &old, state, out)?,
             None => self.replace(&old, out)?,
         };
-        Ok(Draft { kind: RequestKind::Replace, id: self.id, terms: new.terms() })
+        let only_reduces = new.qty < old.qty && new == Order { qty: new.qty, id: new.id, ..old };
+        Ok(Draft { only_reduces, ..new.drafted(RequestKind::Replace, self.id) })
     }
 }

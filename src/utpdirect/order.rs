@@ -1,5 +1,6 @@
 //! A new order, and a constructor for each of NYSE's order types.
 
+use floorlink_orders::risk::{Owner, Style};
 use floorlink_orders::{RequestKind, Terms};
 use floorlink_types::{ClOrdId, Firm, Mpid, Price, Qty, Symbol};
 
@@ -290,7 +291,24 @@ impl Order {
             qty: self.qty,
             price: self.price,
             good_till_canceled: self.time_in_force() == TimeInForce::Gtc,
+            owner: Owner::new(None, self.firm, self.options.sub_id, self.options.account),
+            reference: None,
         }
+    }
+
+    #[inline]
+    pub(super) fn drafted(&self, kind: RequestKind, id: Option<ClOrdId>) -> Draft {
+        let (order_type, routing) = (self.order_type, self.options.routing);
+        let style = Style {
+            is_market: !matches!(order_type, OrderType::Limit | OrderType::LimitOnClose),
+            is_iso: routing == Some(Routing::IntermarketSweep),
+            is_ioc: self.time_in_force() == TimeInForce::Ioc,
+            on_open: self.time_in_force() == TimeInForce::Opening,
+            on_close: matches!(order_type, OrderType::MarketOnClose | OrderType::LimitOnClose)
+                || routing == Some(Routing::ClosingOffset),
+            ..Style::default()
+        };
+        Draft { kind, id, terms: self.terms(), style, only_reduces: false }
     }
 }
 
@@ -313,6 +331,6 @@ impl Ask<UtpVenue> for Order {
         let order = self.sent_by(Some(venue.firm), &venue.defaults);
         order.check()?;
         out.extend_from_slice(body::render(&order)?.as_bytes());
-        Ok(Draft { kind: RequestKind::Order, id: self.id, terms: order.terms() })
+        Ok(order.drafted(RequestKind::Order, self.id))
     }
 }

@@ -4,6 +4,7 @@ use ::utpdirect::{
     Alpha, AlphaValue, BustOrCorrect, BustType, CancelReason, Canceled, Fill, Message, Millis, Number,
     Reject, Rejected, ReplaceKind, Seq, TimeInForce, frame,
 };
+use floorlink_orders::risk::Owner;
 use floorlink_orders::{Reason, Report, ReportKind, Terms, Trade};
 use floorlink_types::{ClOrdId, ExecId, OrderId, Timestamp, TradingDate};
 
@@ -43,6 +44,10 @@ pub(crate) fn terms(message: &[u8]) -> Terms {
         qty: verbose.map_or(at_least, |fill| fill.qty.get().max(at_least)),
         price: None,
         good_till_canceled: verbose.is_some_and(|fill| fill.tif.get() == TimeInForce::Gtc),
+        owner: verbose.map_or_else(Owner::default, |fill| {
+            Owner::new(None, value(&fill.to_firm), value(&fill.to_sub_id), value(&fill.account))
+        }),
+        reference: None,
     }
 }
 

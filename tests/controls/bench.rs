@@ -7,9 +7,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use floorlink::core::{Core, Cursor};
+use floorlink::risk::{Limits, Scope};
 use floorlink::{
-    Change, ClOrdId, Config, Event, Now, Order, OrderEntry, Refusal, SessionKind, SessionState, Side, Status,
-    TradingDate,
+    Change, ClOrdId, Config, Event, ExecId, Now, Order, OrderEntry, Refusal, RefusalCode, SessionKind,
+    SessionState, Side, Status, TradingDate,
 };
 use floorlink_session::Attempt;
 use floorlink_session::journal::{Lane, Memory};
@@ -110,7 +111,7 @@ impl<P: OrderEntry> Bench<P> {
         }
     }
 
-    fn exchange(&mut self) {
+    pub fn exchange(&mut self) {
         let (engine, now) = (self.core.engine_mut(), self.now);
         if let Some((_, line)) = self.line.take_if(|(attempt, _)| engine.wanted() != Some(*attempt)) {
             self.nyse.disconnect(line);
@@ -210,6 +211,27 @@ impl<P: OrderEntry> Bench<P> {
         self.settle();
     }
 
+    pub fn fill(&mut self, order: ClOrdId, shares: u32, price: &str) -> ExecId {
+        let fill = self.nyse.fill(order, shares, parse(price)).unwrap();
+        self.settle();
+        fill
+    }
+
+    pub fn quote(&mut self, price: &str) {
+        self.core.set_reference_price(parse("IBM"), parse(price), self.now);
+    }
+
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.core.set_limits(limits, self.now).unwrap();
+        self.settle();
+    }
+
+    /// What the session's open orders and its trades are worth.
+    pub fn worth(&self) -> [String; 2] {
+        let exposure = self.core.desk().book().exposure(Scope::Session);
+        [exposure.open, exposure.executed].map(|sum| sum.to_string())
+    }
+
     pub fn status(&self, order: ClOrdId) -> Status {
         self.core.order(order).unwrap().status
     }
@@ -232,3 +254,16 @@ impl<P: OrderEntry> Bench<P> {
 }
 
 pub const DAY: Duration = Duration::from_secs(86_400);
+
+/// The control that refused, and what it says.
+#[track_caller]
+pub fn breach(outcome: Result<ClOrdId, Refusal>) -> String {
+    let refusal = outcome.unwrap_err();
+    assert_eq!(Some(refusal.to_string()), refusal.breach().map(ToString::to_string));
+    refusal.to_string()
+}
+
+#[track_caller]
+pub fn code(outcome: Result<ClOrdId, Refusal>) -> RefusalCode {
+    outcome.unwrap_err().code()
+}

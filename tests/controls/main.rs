@@ -3,6 +3,8 @@
 #[macro_use]
 mod bench;
 
+mod credit;
 mod kill;
+mod limits;
 mod pacing;
 mod remote;

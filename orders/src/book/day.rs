@@ -26,6 +26,7 @@ impl Book {
         } else {
             self.advance(key, Cause::DayEnded);
         }
+        self.recount(key);
         tell(self, Change::plain(ChangeKind::Expired, key, self.link(self.order(key).current).id));
     }
 
@@ -46,7 +47,9 @@ impl Book {
             let base = next.links.len();
             let moved = |old: LinkKey| LinkKey(base + chain.partition_point(|&(at, _)| at < old) as u32);
             for &(at, link) in &chain {
+                let line = self.tallies.line(link.line);
                 let new = Link {
+                    line: next.tallies.line_of(&line.owner, &line.symbol),
                     order: new_key,
                     previous: moved(link.previous),
                     named: moved(link.named),
@@ -58,7 +61,8 @@ impl Book {
             let order = *self.order(key);
             let [first, last, current, in_force] =
                 [order.first, order.last, order.current, order.in_force].map(moved);
-            next.orders.push(Order { first, last, current, in_force, ..order });
+            next.orders.push(Order { first, last, current, in_force, counted: Default::default(), ..order });
+            next.recount(new_key);
             next.owed_cancels.extend(self.owed_cancels.contains(&key).then_some(new_key));
             orders.insert(key, new_key);
         }

@@ -1,6 +1,7 @@
 //! The orders of one trading day, and those carried into it.
 
 mod day;
+mod exposure;
 mod reports;
 mod requests;
 mod trades;
@@ -10,6 +11,7 @@ use std::collections::{BTreeSet, HashMap};
 use floorlink_types::{ClOrdId, OrderId, Price, Qty, Side, Symbol};
 
 use self::trades::Trades;
+use crate::risk::tallies::{Commitment, LineKey, Tallies};
 use crate::status::Cause;
 use crate::store::{Arena, Index};
 use crate::{
@@ -53,6 +55,8 @@ struct Order {
     /// The shares that have left the order for good: traded, even if busted since, or prevented from trading.
     spent: Qty,
     leaves: Qty,
+    /// What the totals hold of it.
+    counted: Commitment,
 }
 
 /// One id of an order's chain, and the request that brought it.
@@ -69,8 +73,10 @@ struct Link {
     named: LinkKey,
     side: Option<Side>,
     qty: Qty,
-    /// Zero for none, which saves eight bytes a link.
-    price: Price,
+    /// What a share is worth: the price if it has one, or else a reference price, or else zero.
+    value: Price,
+    has_price: bool,
+    line: LineKey,
     good_till_canceled: bool,
     /// [`Link::FOREIGN`] for an id that only reports have named.
     receipt: Receipt,
@@ -91,6 +97,7 @@ pub struct Book {
     links: Arena<Link>,
     ids: Index,
     trades: Trades,
+    tallies: Tallies,
     origins: Vec<Origin>,
     scopes: HashMap<Origin, Scope>,
     crosses: HashMap<OrderKey, CrossState>,
@@ -154,7 +161,7 @@ impl Book {
             side: terms.side,
             symbol: order.symbol,
             qty: terms.qty,
-            price: Some(terms.price).filter(|&price| price != Price::ZERO),
+            price: terms.has_price.then_some(terms.value),
             filled: order.filled,
             leaves: order.leaves,
             replacing: under_way(RequestKind::Replace),
@@ -254,12 +261,18 @@ impl Book {
     fn add_link(&mut self, order: Option<OrderKey>, new: NewLink<'_>) -> LinkKey {
         let key = LinkKey(self.links.len());
         let NewLink { scope, id, kind, progress, terms, receipt } = new;
+        let (line, value) = match order.map(|order| self.link(self.order(order).in_force)) {
+            Some(standing) if kind != RequestKind::Replace => (standing.line, standing.value),
+            standing => {
+                let value = terms.price.or(terms.reference).or(standing.map(|standing| standing.value));
+                (self.tallies.line_of(&terms.owner, &terms.symbol), value.unwrap_or_default())
+            }
+        };
         let (order, previous) = match order {
             Some(order) => (order, std::mem::replace(&mut self.order_mut(order).last, key)),
             None => (self.start_chain(key, kind, terms), key),
         };
         let Terms { side, qty, good_till_canceled, .. } = *terms;
-        let price = terms.price.unwrap_or_default();
         let named = key;
         self.index_link(Link {
             id,
@@ -271,7 +284,9 @@ impl Book {
             named,
             side,
             qty,
-            price,
+            value,
+            has_price: terms.price.is_some(),
+            line,
             good_till_canceled,
             receipt,
         })
@@ -299,6 +314,7 @@ impl Book {
             filled: Qty::ZERO,
             spent: Qty::ZERO,
             leaves: terms.qty,
+            counted: Commitment::default(),
         }));
         if kind == RequestKind::Cross {
             self.crosses.insert(key, CrossState::default());

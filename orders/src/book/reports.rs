@@ -17,11 +17,23 @@ impl Book {
         report: &Report,
         time: Timestamp,
         terms: impl FnOnce() -> Terms,
-        mut tell: impl FnMut(&Self, Change<'_>),
+        tell: impl FnMut(&Self, Change<'_>),
     ) -> bool {
         let link = self.place(report, terms);
+        self.apply(link, report, time, tell);
+        self.recount(self.link(link).order);
+        self.link(link).is_ours()
+    }
+
+    #[inline]
+    fn apply(
+        &mut self,
+        link: LinkKey,
+        report: &Report,
+        time: Timestamp,
+        mut tell: impl FnMut(&Self, Change<'_>),
+    ) {
         let Link { order, kind: request, .. } = *self.link(link);
-        let ours = self.link(link).is_ours();
         let plain = |kind: ChangeKind| Change::plain(kind, order, report.id);
         let or_restated = |is_news: bool, kind: ChangeKind| if is_news { kind } else { ChangeKind::Restated };
 
@@ -39,12 +51,12 @@ impl Book {
                 } else {
                     self.reject(link, reason, &mut tell);
                 }
-                return ours;
+                return;
             }
             _ if request.is_instruction() => {
                 self.link_mut(link).progress = Progress::Done;
                 tell(self, plain(ChangeKind::Restated));
-                return ours;
+                return;
             }
             _ => {}
         }
@@ -85,7 +97,6 @@ impl Book {
             }
             _ => self.trade(link, report, &mut tell),
         }
-        ours
     }
 
     /// The link that a report is about, made up from the report if the book has none.
@@ -109,6 +120,10 @@ impl Book {
             (Some(own), _) => {
                 if report.kind == ReportKind::Replaced && self.link(own).progress != Progress::Done {
                     self.restate_terms(own, terms());
+                } else if matches!(report.kind, ReportKind::Fill(_))
+                    && self.receipt(self.link(own).order).is_none()
+                {
+                    self.complete_terms(self.link(own).order, terms());
                 }
                 own
             }
@@ -175,13 +190,30 @@ impl Book {
 
     fn restate_terms(&mut self, key: LinkKey, terms: Terms) {
         let before = *self.link(self.order(self.link(key).order).in_force);
+        let symbol = self.order(before.order).symbol;
+        let is_named = terms.owner != Default::default();
+        let line = if is_named { self.tallies.line_of(&terms.owner, &symbol) } else { before.line };
         let link = self.link_mut(key);
         if link.previous != key {
             link.kind = RequestKind::Replace;
         }
         link.side = terms.side.or(before.side);
         link.qty = if terms.qty == Qty::ZERO { before.qty } else { terms.qty };
-        link.price = terms.price.unwrap_or_default();
+        (link.value, link.has_price, link.line) =
+            (terms.price.unwrap_or_default(), terms.price.is_some(), line);
+    }
+
+    /// Takes from a fill what the first report of someone else's order left out, so that it lands in the right position.
+    fn complete_terms(&mut self, key: OrderKey, terms: Terms) {
+        let order = self.order_mut(key);
+        order.symbol = order.symbol.or(terms.symbol);
+        let (symbol, in_force) = (order.symbol, order.in_force);
+        let known = self.tallies.line(self.link(in_force).line).owner;
+        let owner =
+            if known.account.is_none() && terms.owner != Default::default() { terms.owner } else { known };
+        let line = self.tallies.line_of(&owner, &symbol);
+        let link = self.link_mut(in_force);
+        (link.side, link.line) = (link.side.or(terms.side), line);
     }
 
     /// Whether a report is about someone else's other order with the same id. Pillar checks ids

@@ -19,6 +19,7 @@ impl Book {
         let new = NewLink { scope: Scope::OURS, id, kind, progress: Progress::Waiting, terms, receipt };
         let link = self.add_link(order, new);
         let order = self.link(link).order;
+        self.recount(order);
         match kind {
             RequestKind::Order | RequestKind::Cross => tell(self, Change::plain(ChangeKind::Sent, order, id)),
             RequestKind::Cancel => drop(self.owed_cancels.remove(&order)),
@@ -93,6 +94,7 @@ impl Book {
         if kind.starts_chain() {
             self.advance(order, cause);
         }
+        self.recount(order);
         match kind {
             // A cancel is never given up while its order can trade, and is of no interest once it cannot.
             RequestKind::Cancel if progress == Progress::Unknown => self.owe_cancel(order),
@@ -117,6 +119,7 @@ impl Book {
             _ => Progress::Done,
         };
         let id = link.id;
+        self.recount(key);
         tell(self, Change::plain(ChangeKind::Resolved, key, id));
     }
 
@@ -133,6 +136,7 @@ impl Book {
         if kind != ChangeKind::Restated {
             self.link_mut(key).progress = Progress::Rejected;
             self.reasons.insert(key, reason.clone());
+            self.recount(link.order);
             // It named a replace that failed, or was overtaken by one that did not: the order is still to go.
             let misdirected = link.named != self.target_link(link.order, Some(key));
             if link.kind == RequestKind::Cancel && link.is_ours() && misdirected {

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use floorlink_types::{ExecId, Price, Qty};
+use floorlink_types::{ExecId, Price, Qty, Side};
 
 use super::{Book, LinkKey, OrderKey};
+use crate::risk::tallies::{LineKey, Volume};
 use crate::status::Cause;
 use crate::store::{Arena, Index};
 use crate::{Change, ChangeKind, Progress, Report, ReportKind, RequestKind, Trade};
@@ -31,6 +32,9 @@ struct Booked {
     price: Price,
     /// For a correction, the place of the fill; otherwise its own.
     fill: u32,
+    /// Where one of today's fills is counted. The order's account may change after it.
+    line: LineKey,
+    side: Option<Side>,
 }
 
 #[derive(Debug, Default)]
@@ -63,11 +67,13 @@ impl Trades {
 
     /// Books an execution, unless it is booked already.
     #[inline]
-    fn add(&mut self, order: OrderKey, class: Class, id: ExecId, qty: Qty, price: Price) -> Option<u32> {
+    fn add(&mut self, order: OrderKey, class: Class, id: ExecId, volume: Volume) -> Option<u32> {
         if self.find(order, class, id).is_some() {
             return None;
         }
-        let place = self.booked.push(Booked { order, class, id, qty, price, fill: self.booked.len() });
+        let Volume { line, side, qty, price } = volume;
+        let place =
+            self.booked.push(Booked { order, class, id, qty, price, fill: self.booked.len(), line, side });
         self.ids.set(self.ids.hash((self.elder(order), class, id.as_bytes())), place, |_| false);
         Some(place)
     }
@@ -87,7 +93,7 @@ impl Trades {
         // Of two days' fills that have one id, the later is kept.
         for booked in self.booked.iter().rev().filter(|booked| booked.is_volume()) {
             if let Some(order) = carried(booked.order) {
-                next.add(order, Class::EarlierFill, booked.id, booked.qty, booked.price);
+                next.add(order, Class::EarlierFill, booked.id, booked.volume());
             }
         }
         next
@@ -95,6 +101,10 @@ impl Trades {
 }
 
 impl Booked {
+    fn volume(&self) -> Volume {
+        Volume { line: self.line, side: self.side, qty: self.qty, price: self.price }
+    }
+
     fn is_volume(&self) -> bool {
         matches!(self.class, Class::Fill | Class::EarlierFill)
     }
@@ -122,14 +132,19 @@ impl Book {
         let referred =
             amends.then(|| self.trades.referred(order, trade.refers_to.unwrap_or(trade.id))).flatten();
         let order = referred.map_or(order, |place| self.trades.booked.get(place).order);
-        let Some(place) = self.trades.add(order, class, trade.id, trade.qty, trade.price) else { return };
+        let terms = self.link(self.order(order).in_force);
+        let volume = Volume { line: terms.line, side: terms.side, qty: trade.qty, price: trade.price };
+        let Some(place) = self.trades.add(order, class, trade.id, volume) else { return };
         if matches!(self.link(link).kind, RequestKind::CrossTrade | RequestKind::Allocation) {
             self.link_mut(link).progress = Progress::Done;
         }
         match kind {
-            ChangeKind::Filled => self.fill(order, &trade, report.leaves),
+            ChangeKind::Filled => {
+                self.tallies.add_trade(&volume);
+                self.fill(order, &trade, report.leaves);
+            }
             ChangeKind::BillableCancel => self.prevent(order, trade.qty, report.leaves),
-            ChangeKind::Busted if !self.bust(order, referred, &mut trade) => {
+            ChangeKind::Busted if !self.bust(order, referred, &mut trade, volume) => {
                 return tell(self, Change::plain(ChangeKind::Restated, order, report.id));
             }
             ChangeKind::Corrected => self.correct(order, referred, place, &mut trade),
@@ -170,17 +185,25 @@ impl Book {
     }
 
     /// Takes a trade back, and says whether it still stood. The shares do not return to the book.
-    fn bust(&mut self, key: OrderKey, referred: Option<u32>, bust: &mut Trade) -> bool {
+    fn bust(&mut self, key: OrderKey, referred: Option<u32>, bust: &mut Trade, stated: Volume) -> bool {
         let taken_back = match referred.map(|place| self.trades.booked.get_mut(place)) {
             Some(booked) if booked.qty == Qty::ZERO => return false,
             Some(booked) => {
+                if booked.class == Class::Fill {
+                    self.tallies.take_back(&booked.volume());
+                }
                 (bust.qty, bust.price) = (std::mem::take(&mut booked.qty), booked.price);
                 bust.refers_to = Some(booked.id);
                 if booked.is_volume() { bust.qty } else { Qty::ZERO }
             }
             // A fill that we never booked is not in the total. One that is not named is taken to be.
             None if bust.refers_to.is_some() => Qty::ZERO,
-            None => bust.qty,
+            None => {
+                // Only this order's own fills can go, or another's would leave the position.
+                let qty = bust.qty.min(self.order(key).filled);
+                self.tallies.take_back(&Volume { qty, ..stated });
+                qty
+            }
         };
         let order = self.order_mut(key);
         order.filled = order.filled.saturating_sub(taken_back);
@@ -195,6 +218,14 @@ impl Book {
             correction.qty = booked.qty;
         }
         correction.refers_to = Some(booked.id);
+        if booked.class == Class::Fill {
+            self.tallies.take_back(&booked.volume());
+            self.tallies.add_trade(&Volume {
+                qty: correction.qty,
+                price: correction.price,
+                ..booked.volume()
+            });
+        }
         booked.price = correction.price;
         let before = std::mem::replace(&mut booked.qty, correction.qty);
         if booked.is_volume() {

@@ -21,7 +21,7 @@ pub fn parse<T: FromStr<Err: Debug>>(text: &str) -> T {
 
 pub fn terms(qty: u32) -> Terms {
     let (side, symbol, price) = (Some(Side::Buy), Some(parse("IBM")), Some(parse("10")));
-    Terms { side, symbol, qty: qty.into(), price, good_till_canceled: false }
+    Terms { side, symbol, qty: qty.into(), price, ..Terms::default() }
 }
 
 impl Desk {

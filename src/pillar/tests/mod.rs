@@ -113,11 +113,11 @@ impl Desk {
     }
 
     fn cancel(&mut self) -> Tags {
-        self.send(Draft { kind: RequestKind::Cancel, id: None, terms: Default::default() }, Vec::new())
+        self.send(Draft::plain(RequestKind::Cancel, None, Default::default()), Vec::new())
     }
 
     /// Encodes a request, checks it against its layouts, and gives the tags that are not the frame's.
-    fn send(&mut self, Draft { kind, id, terms }: Draft, body: Vec<u8>) -> Tags {
+    fn send(&mut self, Draft { kind, id, terms, .. }: Draft, body: Vec<u8>) -> Tags {
         assert!(body.len() <= MAX_BODY);
         let id: ClOrdId = id.unwrap_or_else(|| v(&format!("R{}", self.bodies.len() + 1)));
         let (state, mut wire) = (self.state(), Vec::new());

@@ -1,0 +1,226 @@
+//! The gate's state: the limits in force, the latest orders, and which scopes have been warned or blocked.
+
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
+
+use floorlink_types::Timestamp;
+use foldhash::HashMap;
+
+use super::scope::LEVELS;
+use super::tallies::{LineKey, Tallies};
+use super::windows::{Likeness, Recent, Repeats};
+use super::{Breach, Control, Credit, Exposure, Figure, Limits, Notional, Owner, Scope};
+use crate::{Book, Request, RequestKind, Terms};
+
+/// How far usage has gone towards a credit limit. Each is told once, so usage that hovers is no flood.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// Not far.
+    #[default]
+    Below,
+    /// As far as the warning.
+    Near,
+    /// Past the limit.
+    Past,
+}
+
+/// One scope's limits, and what they remember.
+#[derive(Debug)]
+pub(super) struct Guard {
+    pub(super) scope: Scope,
+    pub(super) limits: Limits,
+    pub(super) recent: Recent,
+    pub(super) repeats: Repeats,
+    /// What has been told of each credit limit.
+    told: [Level; 3],
+}
+
+/// Holds a session's orders to its limits.
+#[derive(Debug, Default)]
+pub struct Gate {
+    pub(super) limits: Limits,
+    pub(super) guards: Vec<Guard>,
+    by_scope: HashMap<Scope, u32>,
+    /// The guard of each of the book's meters, so that an order looks up no scope.
+    by_meter: Vec<Option<u32>>,
+    blocked: BTreeSet<Scope>,
+    /// The guards that may have something to tell.
+    restless: BTreeSet<u32>,
+    has_credit: bool,
+    has_windows: bool,
+}
+
+impl Credit {
+    #[inline]
+    fn level(&self, used: Notional) -> Level {
+        if used > self.limit {
+            Level::Past
+        } else if used.nanos() * 100 >= self.limit.nanos() * u128::from(self.warn_at_percent) {
+            Level::Near
+        } else {
+            Level::Below
+        }
+    }
+
+    pub(super) fn breach(&self, control: Control, scope: Scope, used: Notional) -> Breach {
+        let [limit, figure] = [self.limit, used].map(|sum| Some(Figure::Dollars(sum)));
+        Breach { limit, figure, action: self.action, ..Breach::bare(control, scope) }
+    }
+}
+
+impl Guard {
+    /// A credit limit that has gone further than has been told.
+    #[inline]
+    fn news(&self, exposure: &Exposure) -> Option<(Level, Control, &Credit)> {
+        self.limits.credits().into_iter().zip(self.told).find_map(|((control, credit), told)| {
+            let level = credit?.level(exposure.against(control));
+            (level > told).then_some((level, control, credit?))
+        })
+    }
+}
+
+#[inline]
+pub(super) fn likeness(line: LineKey, terms: &Terms) -> Likeness {
+    foldhash::quality::FixedState::default().hash_one((line, terms.qty, terms.side, terms.price))
+}
+
+impl Gate {
+    /// The limits in force.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Whether it has nothing to hold an order to.
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        self.guards.is_empty() & self.blocked.is_empty()
+    }
+
+    /// Whether it must be told when each order was admitted.
+    #[inline]
+    pub fn has_windows(&self) -> bool {
+        self.has_windows
+    }
+
+    /// Puts limits in force that have passed their [`check`](Limits::check). Usage and blocks stay.
+    pub fn set_limits(&mut self, limits: Limits) {
+        let mut old: HashMap<Scope, Guard> =
+            self.guards.drain(..).map(|guard| (guard.scope, guard)).collect();
+        let scopes = limits.scopes().map(|(scope, limits)| (scope, limits.own()));
+        for (scope, limits) in scopes.filter(|(_, limits)| *limits != Limits::default()) {
+            let (recent, repeats, told) = old.remove(&scope).map_or_else(Default::default, |old| {
+                let is_same = |at: usize| old.limits.credits()[at] == limits.credits()[at];
+                let told = std::array::from_fn(|at| if is_same(at) { old.told[at] } else { Level::Below });
+                (old.recent, old.repeats, told)
+            });
+            self.guards.push(Guard { scope, limits, recent, repeats, told });
+        }
+        let mut all = self.guards.iter().map(|guard| &guard.limits);
+        self.has_credit =
+            all.clone().any(|limits| limits.credits().iter().any(|(_, credit)| credit.is_some()));
+        self.has_windows = all.any(|limits| limits.duplicates.or(limits.order_rate).is_some());
+        self.by_scope = self.guards.iter().map(|guard| guard.scope).zip(0..).collect();
+        self.restless = self.by_scope.values().copied().collect();
+        self.by_meter.clear();
+        self.limits = limits;
+    }
+
+    /// Forgets all but the limits.
+    pub fn begin_day(&mut self) {
+        let limits = std::mem::take(self).limits;
+        self.set_limits(limits);
+    }
+
+    /// For each level, the guard of the line's scope.
+    #[inline]
+    pub(super) fn guards_of(&mut self, tallies: &Tallies, line: LineKey) -> [Option<u32>; LEVELS] {
+        for meter in &tallies.meters[self.by_meter.len()..] {
+            self.by_meter.push(meter.scope.and_then(|scope| self.by_scope.get(&scope).copied()));
+        }
+        tallies.line(line).meters.map(|meter| self.by_meter[meter as usize])
+    }
+
+    /// Counts a request that passed the gate at `time` in the windows of its scopes.
+    #[inline]
+    pub fn count(&mut self, book: &mut Book, request: &Request, time: Timestamp) {
+        let line = book.tallies_mut().line_of(&request.terms.owner, &request.terms.symbol);
+        for guard in self.guards_of(book.tallies(), line).into_iter().flatten() {
+            let Guard { limits, recent, repeats, .. } = &mut self.guards[guard as usize];
+            if let Some(window) = limits.order_rate {
+                recent.add(window, time);
+            }
+            if let Some(window) = limits.duplicates.filter(|_| request.kind != RequestKind::Replace) {
+                repeats.add(window, likeness(line, &request.terms), time);
+            }
+        }
+    }
+
+    /// Looks at what the book's last change has added to usage.
+    #[inline]
+    pub fn watch(&mut self, book: &mut Book) {
+        if self.has_credit
+            && let Some(line) = book.tallies_mut().risen.take()
+        {
+            let tallies = book.tallies();
+            for (guard, meter) in self.guards_of(tallies, line).into_iter().zip(tallies.line(line).meters) {
+                let Some(guard) = guard else { continue };
+                if self.guards[guard as usize].news(&tallies.meters[meter as usize].exposure).is_some() {
+                    self.restless.insert(guard);
+                }
+            }
+        }
+    }
+
+    /// Whether [`next_alert`](Self::next_alert) may have one.
+    #[inline]
+    pub fn is_restless(&self) -> bool {
+        !self.restless.is_empty()
+    }
+
+    /// A credit limit that has been neared or passed. It comes again until it has been [noted](Self::note).
+    pub fn next_alert(&mut self, book: &Book) -> Option<(Level, Breach)> {
+        loop {
+            let guard = &self.guards[*self.restless.first()? as usize];
+            let exposure = book.exposure(guard.scope);
+            if let Some((level, control, credit)) = guard.news(&exposure) {
+                return Some((level, credit.breach(control, guard.scope, exposure.against(control))));
+            }
+            self.restless.pop_first();
+        }
+    }
+
+    /// Takes in an alert that has been told, and blocks its scope if it calls for that.
+    pub fn note(&mut self, level: Level, breach: &Breach) {
+        if level == Level::Past && breach.action.blocks() {
+            self.blocked.insert(breach.scope);
+        }
+        let Some(&guard) = self.by_scope.get(&breach.scope) else { return };
+        let Guard { limits, told, .. } = &mut self.guards[guard as usize];
+        if let Some(at) = limits.credits().iter().position(|&(control, _)| control == breach.control) {
+            told[at] = told[at].max(level);
+        }
+    }
+
+    /// The scopes that a credit limit has blocked.
+    pub fn blocked(&self) -> impl Iterator<Item = Scope> {
+        self.blocked.iter().copied()
+    }
+
+    /// A blocked scope that `owner` is in.
+    #[inline]
+    pub fn block_on(&self, owner: &Owner) -> Option<Scope> {
+        if self.blocked.is_empty() {
+            return None;
+        }
+        owner.scopes().into_iter().flatten().find(|scope| self.blocked.contains(scope))
+    }
+
+    /// Lifts every block. A scope that is still past its limit is at once due another alert.
+    pub fn release(&mut self) {
+        for scope in std::mem::take(&mut self.blocked) {
+            let Some(&guard) = self.by_scope.get(&scope) else { continue };
+            self.guards[guard as usize].told.iter_mut().for_each(|told| *told = Level::Near.min(*told));
+            self.restless.insert(guard);
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Running totals for every scope, whether or not it has a limit yet.
+
+use std::ops::Add;
+
+use floorlink_types::{Price, Qty, Side, Symbol};
+use foldhash::HashMap;
+
+use super::scope::LEVELS;
+use super::{Exposure, Holding, Notional, Owner, Scope};
+
+/// One owner's dealings in one symbol. It holds until the day rolls.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct LineKey(u32);
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Line {
+    pub(crate) owner: Owner,
+    pub(crate) symbol: Option<Symbol>,
+    /// For each level, the place of the totals of its scope.
+    pub(super) meters: [u32; LEVELS],
+    /// And of that scope's totals in this symbol.
+    pub(super) stakes: [u32; LEVELS],
+}
+
+/// The totals of one scope. Each level also has one for the orders that are in none of its scopes.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Meter {
+    pub(super) scope: Option<Scope>,
+    pub(super) exposure: Exposure,
+}
+
+/// The totals of one scope in one symbol.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Stake {
+    pub(super) meter: u32,
+    level: u8,
+    symbol: Option<Symbol>,
+    /// Purchases, then sales.
+    sides: [Flow; 2],
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+struct Flow {
+    open: u64,
+    traded: u64,
+    value: Notional,
+}
+
+/// What an order adds to the totals while it is open.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Commitment {
+    pub(crate) line: LineKey,
+    /// A cross has none.
+    pub(crate) side: Option<Side>,
+    /// The most shares that can still trade.
+    pub(crate) shares: Qty,
+    /// The shares and the price of the terms that are worth most. The price is zero if none is known.
+    pub(crate) valued: Qty,
+    pub(crate) price: Price,
+}
+
+/// What a trade adds to the totals.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Volume {
+    pub(crate) line: LineKey,
+    pub(crate) side: Option<Side>,
+    pub(crate) qty: Qty,
+    pub(crate) price: Price,
+}
+
+/// The worth for gross credit, in which a cross is a purchase and a sale.
+#[inline]
+pub(crate) fn gross(side: Option<Side>, qty: Qty, price: Price) -> Notional {
+    let worth = Notional::of(qty, price);
+    if side.is_some() { worth } else { worth + worth }
+}
+
+impl Commitment {
+    #[inline]
+    pub(crate) fn gross(&self) -> Notional {
+        gross(self.side, self.valued, self.price)
+    }
+}
+
+impl Stake {
+    /// The shares long, or else short, if every open order on that side were to fill.
+    #[inline]
+    pub(super) fn reach(&self, is_buy: bool, added: Qty) -> u64 {
+        let (with, against) = (&self.sides[usize::from(!is_buy)], &self.sides[usize::from(is_buy)]);
+        (with.traded + with.open + u64::from(added.get())).saturating_sub(against.traded)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Tallies {
+    lines: Vec<Line>,
+    pub(super) meters: Vec<Meter>,
+    pub(super) stakes: Vec<Stake>,
+    line_keys: HashMap<(Owner, Option<Symbol>), LineKey>,
+    meter_keys: HashMap<(usize, Option<Scope>), u32>,
+    stake_keys: HashMap<(u32, Option<Symbol>), u32>,
+    /// The gate and then the book ask for the same line.
+    latest: LineKey,
+    /// The line whose totals last rose, until the gate has looked.
+    pub(super) risen: Option<LineKey>,
+}
+
+impl Tallies {
+    #[inline]
+    pub(crate) fn line(&self, key: LineKey) -> &Line {
+        &self.lines[key.0 as usize]
+    }
+
+    #[inline]
+    pub(crate) fn line_of(&mut self, owner: &Owner, symbol: &Option<Symbol>) -> LineKey {
+        let latest = self.lines.get(self.latest.0 as usize);
+        if !latest.is_some_and(|line| line.symbol == *symbol && line.owner == *owner) {
+            let known = self.line_keys.get(&(*owner, *symbol)).copied();
+            self.latest = known.unwrap_or_else(|| self.add_line(*owner, *symbol));
+        }
+        self.latest
+    }
+
+    #[cold]
+    fn add_line(&mut self, owner: Owner, symbol: Option<Symbol>) -> LineKey {
+        let mut line = Line { owner, symbol, meters: [0; LEVELS], stakes: [0; LEVELS] };
+        for (level, scope) in owner.scopes().into_iter().enumerate() {
+            let meter = *self.meter_keys.entry((level, scope)).or_insert_with(|| {
+                self.meters.push(Meter { scope, exposure: Exposure::default() });
+                self.meters.len() as u32 - 1
+            });
+            line.meters[level] = meter;
+            line.stakes[level] = *self.stake_keys.entry((meter, symbol)).or_insert_with(|| {
+                self.stakes.push(Stake { meter, level: level as u8, symbol, sides: Default::default() });
+                self.stakes.len() as u32 - 1
+            });
+        }
+        let key = LineKey(self.lines.len() as u32);
+        self.lines.push(line);
+        self.line_keys.insert((owner, symbol), key);
+        key
+    }
+
+    /// Counts an order as `new` in place of `old`.
+    #[inline]
+    pub(crate) fn recommit(&mut self, old: &Commitment, new: &Commitment) {
+        if old.shares > Qty::ZERO {
+            self.commit(old, u64::saturating_sub, Notional::saturating_sub);
+        }
+        if new.shares > Qty::ZERO {
+            self.commit(new, u64::saturating_add, Notional::add);
+            self.risen = Some(new.line);
+        }
+    }
+
+    #[inline(always)]
+    fn commit(
+        &mut self,
+        order: &Commitment,
+        count: fn(u64, u64) -> u64,
+        sum: fn(Notional, Notional) -> Notional,
+    ) {
+        let (line, worth, shares) =
+            (&self.lines[order.line.0 as usize], order.gross(), u64::from(order.shares.get()));
+        let unvalued = if order.price == Price::ZERO { shares } else { 0 };
+        for (meter, stake) in line.meters.into_iter().zip(line.stakes) {
+            let exposure = &mut self.meters[meter as usize].exposure;
+            exposure.open = sum(exposure.open, worth);
+            exposure.unvalued_shares = count(exposure.unvalued_shares, unvalued);
+            // A cross trades whole or not at all, and so moves no position.
+            if let Some(side) = order.side {
+                let flow = &mut self.stakes[stake as usize].sides[usize::from(!side.is_buy())];
+                flow.open = count(flow.open, shares);
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add_trade(&mut self, trade: &Volume) {
+        self.trade(trade, u64::saturating_add, Notional::add);
+        self.risen = Some(trade.line);
+    }
+
+    pub(crate) fn take_back(&mut self, trade: &Volume) {
+        self.trade(trade, u64::saturating_sub, Notional::saturating_sub);
+    }
+
+    #[inline(always)]
+    fn trade(&mut self, trade: &Volume, count: fn(u64, u64) -> u64, sum: fn(Notional, Notional) -> Notional) {
+        let Volume { line, side, qty, price } = *trade;
+        let sides = side.map_or(0..2, |side| if side.is_buy() { 0..1 } else { 1..2 });
+        let line = &self.lines[line.0 as usize];
+        for (meter, stake) in line.meters.into_iter().zip(line.stakes) {
+            let exposure = &mut self.meters[meter as usize].exposure;
+            exposure.executed = sum(exposure.executed, gross(side, qty, price));
+            for flow in &mut self.stakes[stake as usize].sides[sides.clone()] {
+                flow.traded = count(flow.traded, qty.get().into());
+                flow.value = sum(flow.value, Notional::of(qty, price));
+            }
+        }
+    }
+
+    pub(crate) fn exposure(&self, scope: Scope) -> Exposure {
+        let meter = self.meter_keys.get(&(scope.level(), Some(scope)));
+        meter.map_or_else(Exposure::default, |&meter| self.meters[meter as usize].exposure)
+    }
+
+    /// Each account's totals in each symbol, unless they are all zero.
+    pub(crate) fn holdings(&self) -> impl Iterator<Item = Holding> {
+        let is_held =
+            |stake: &&Stake| usize::from(stake.level) == LEVELS - 1 && stake.sides != [Flow::default(); 2];
+        self.stakes.iter().filter(is_held).map(|&Stake { meter, symbol, sides: [buys, sales], .. }| Holding {
+            symbol,
+            account: match self.meters[meter as usize].scope {
+                Some(Scope::Account(account)) => Some(account),
+                _ => None,
+            },
+            bought: buys.traded,
+            sold: sales.traded,
+            bought_value: buys.value,
+            sold_value: sales.value,
+            open_to_buy: buys.open,
+            open_to_sell: sales.open,
+        })
+    }
+}

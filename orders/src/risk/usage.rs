@@ -1,0 +1,159 @@
+//! What has been used of the limits, and what is held.
+
+use floorlink_types::{Account, Price, Qty, Symbol, Timestamp};
+use foldhash::HashMap;
+
+use super::{Action, Control, Figure, Gate, Limits, Notional, Scope};
+use crate::Book;
+
+/// What one scope's orders and trades of the day are worth. Purchases and sales both count.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Exposure {
+    /// The orders that can still trade.
+    pub open: Notional,
+    /// The trades, less busts.
+    pub executed: Notional,
+    /// The open shares that `open` lacks, as no price is known for them. No credit limit lets in such an order.
+    pub unvalued_shares: u64,
+}
+
+impl Exposure {
+    /// What counts against a credit limit.
+    #[inline]
+    pub(super) fn against(&self, control: Control) -> Notional {
+        match control {
+            Control::GrossOpen => self.open,
+            Control::GrossExecuted => self.executed,
+            _ => self.open + self.executed,
+        }
+    }
+}
+
+/// One account's position in one symbol, from flat at the start of the day.
+///
+/// It follows busts and corrections, and leaves out allocations and billable cancels. A cross is both bought and sold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Holding {
+    /// The security, unless the orders are known only from reports that lack it.
+    pub symbol: Option<Symbol>,
+    /// The account, unless the orders name none.
+    pub account: Option<Account>,
+    /// The shares bought.
+    pub bought: u64,
+    /// The shares sold, long or short.
+    pub sold: u64,
+    /// What was paid, exactly.
+    pub bought_value: Notional,
+    /// What was received, exactly.
+    pub sold_value: Notional,
+    /// The shares that open orders can still buy.
+    pub open_to_buy: u64,
+    /// The shares that open orders can still sell.
+    pub open_to_sell: u64,
+}
+
+impl Holding {
+    /// The shares long, which are negative if it is short.
+    pub fn net(&self) -> i64 {
+        self.bought.wrapping_sub(self.sold).cast_signed()
+    }
+
+    /// The average price paid, to the nearest billionth of a dollar.
+    pub fn average_buy_price(&self) -> Option<Price> {
+        average(self.bought_value, self.bought)
+    }
+
+    /// The average price received, to the nearest billionth of a dollar.
+    pub fn average_sell_price(&self) -> Option<Price> {
+        average(self.sold_value, self.sold)
+    }
+}
+
+fn average(value: Notional, shares: u64) -> Option<Price> {
+    let nanos = (value.nanos() + u128::from(shares / 2)).checked_div(shares.into())?;
+    Price::from_nanos(nanos.try_into().ok()?)
+}
+
+/// One limit, and how much of it is in use.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Usage {
+    /// Whose limit it is.
+    pub scope: Scope,
+    /// Its kind.
+    pub control: Control,
+    /// The limit, or the length of a list. A ban has none.
+    pub limit: Option<Figure>,
+    /// What is in use of a limit on credit, rate or position; of the last, in the symbol that is nearest to it.
+    pub used: Option<Figure>,
+    /// What passing it leads to.
+    pub action: Action,
+}
+
+impl Limits {
+    /// Each limit that is set, the session's first. None has anything in use.
+    pub fn list(&self) -> Vec<Usage> {
+        self.scopes().flat_map(|(scope, limits)| limits.list_own(scope)).collect()
+    }
+
+    fn list_own(&self, scope: Scope) -> impl Iterator<Item = Usage> {
+        let row = move |control, limit| Usage { scope, control, limit, used: None, action: Action::Refuse };
+        let shares = |shares: u32| Figure::Shares(shares.into());
+        let figures = [
+            (Control::MaxOrderQty, self.max_order_qty.map(shares)),
+            (Control::MaxOrderNotional, self.max_order_notional.map(Figure::Dollars)),
+            (Control::MaxPercentOfVolume, self.max_percent_of_volume.map(Figure::Percent)),
+            (Control::MaxPosition, self.max_position.map(shares)),
+            (Control::Duplicates, self.duplicates.map(|window| Figure::Orders(window.max.into()))),
+            (Control::OrderRate, self.order_rate.map(|window| Figure::Orders(window.max.into()))),
+            (Control::PriceProtection, self.price_protection.map(|band| Figure::Percent(band.percent))),
+        ];
+        let lists = self
+            .lists()
+            .map(|(control, list)| (control, list.map(|list| Figure::Symbols(list.len() as u64))));
+        let credits = self.credits().into_iter().filter_map(move |(control, credit)| {
+            credit.map(|credit| Usage {
+                action: credit.action,
+                ..row(control, Some(Figure::Dollars(credit.limit)))
+            })
+        });
+        let locate = (self.require_locate == Some(true)).then_some(Control::RequireLocate);
+        let bans =
+            self.ban.iter().map(|ban| ban.control()).chain(locate).map(move |control| row(control, None));
+        let others = figures.into_iter().chain(lists).filter(|(_, limit)| limit.is_some());
+        credits.chain(others.map(move |(control, limit)| row(control, limit))).chain(bans)
+    }
+}
+
+impl Gate {
+    /// Each limit that is in force, with what is in use of it at `now`.
+    pub fn usage(&self, book: &Book, now: Timestamp) -> Vec<Usage> {
+        let tallies = book.tallies();
+        let mut largest: HashMap<Option<Scope>, u64> = HashMap::default();
+        if self.guards.iter().any(|guard| guard.limits.max_position.is_some()) {
+            for stake in &tallies.stakes {
+                let most = largest.entry(tallies.meters[stake.meter as usize].scope).or_default();
+                *most = stake.reach(true, Qty::ZERO).max(stake.reach(false, Qty::ZERO)).max(*most);
+            }
+        }
+        let mut rows = Vec::new();
+        for guard in &self.guards {
+            let used = |control: Control| match control {
+                Control::GrossOpen | Control::GrossExecuted | Control::GrossTotal => {
+                    Some(Figure::Dollars(tallies.exposure(guard.scope).against(control)))
+                }
+                Control::OrderRate => {
+                    guard.limits.order_rate.map(|it| Figure::Orders(guard.recent.count(it, now)))
+                }
+                Control::MaxPosition => Some(Figure::Shares(*largest.get(&Some(guard.scope)).unwrap_or(&0))),
+                _ => None,
+            };
+            rows.extend(
+                guard.limits.list_own(guard.scope).map(|row| Usage { used: used(row.control), ..row }),
+            );
+        }
+        rows
+    }
+}

@@ -1,0 +1,88 @@
+//! A client's limits, and what it holds.
+
+use std::path::Path;
+
+use super::Client;
+use super::shared::Actor;
+use crate::risk::load::Loaded;
+use crate::risk::{Exposure, Holding, Limits, Scope, Usage};
+use crate::venue::Ask;
+use crate::{ClOrdId, Config, ConfigError, Error, OrderEntry, Price, Protocol, Refusal, Symbol};
+
+impl<P: Protocol> Client<P> {
+    /// Today's position of each account in each symbol, in that order. A drop copy has those of all that it reports.
+    pub fn holdings(&self) -> Vec<Holding> {
+        let mut holdings: Vec<Holding> = self.shared().lock().core.desk().book().holdings().collect();
+        holdings.sort_unstable_by_key(|holding| (holding.account, holding.symbol));
+        holdings
+    }
+
+    /// What one scope's orders and trades of today are worth, whether or not it has a limit.
+    pub fn exposure(&self, scope: Scope) -> Exposure {
+        self.shared().lock().core.desk().book().exposure(scope)
+    }
+}
+
+impl<P: OrderEntry> Client<P> {
+    /// Sets the price that a symbol's orders are judged by. It goes stale after `max_price_age_ms`.
+    ///
+    /// Prices are not journalled, so a new client has none. Zero takes a price away.
+    pub fn set_reference_price(&self, symbol: Symbol, price: Price) {
+        let now = self.shared().clock().now();
+        self.shared().lock().core.set_reference_price(symbol, price, now);
+    }
+
+    /// Sets a symbol's average daily volume. Volumes are not journalled, and do not go stale.
+    pub fn set_daily_volume(&self, symbol: Symbol, shares: u64) {
+        self.shared().lock().core.set_daily_volume(symbol, shares);
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> Limits {
+        self.shared().lock().core.desk().gate.limits().clone()
+    }
+
+    /// Puts `limits` in the place of all that are in force, until the next start, which goes by its config.
+    ///
+    /// Usage and blocks stay. After an error the old limits do too. It blocks while it reads any file that they name.
+    pub fn set_limits(&self, limits: Limits) -> Result<(), Error> {
+        self.change_limits(Ok(limits))
+    }
+
+    /// As [`set_limits`](Self::set_limits), with those of a config file. The rest of the file is checked, and not used.
+    pub fn reload_limits(&self, config: impl AsRef<Path>) -> Result<(), Error> {
+        self.change_limits(Config::from_file(config).map(Config::into_limits))
+    }
+
+    fn change_limits(&self, limits: Result<Limits, ConfigError>) -> Result<(), Error> {
+        let loaded = limits.and_then(|limits| Loaded::new(limits, P::KIND));
+        self.shared().act(Actor::Other, |state, now| state.core.change_limits(loaded, now))
+    }
+
+    /// Each limit that is in force, and how much of it is in use.
+    pub fn usage(&self) -> Vec<Usage> {
+        let now = self.shared().clock().now();
+        self.shared().lock().core.desk().usage(now.wall)
+    }
+
+    /// The scopes that a credit limit has blocked, until a [`release`](Self::release) or the next day.
+    pub fn blocked(&self) -> Vec<Scope> {
+        self.shared().lock().core.desk().gate.blocked().collect()
+    }
+
+    /// Runs the application's own checks on a request, without the lock.
+    #[inline]
+    pub(super) fn vet(&self, about: Option<ClOrdId>, ask: &impl Ask<P::Venue>) -> Result<(), Refusal> {
+        if self.handle.check.is_set() { self.run_checks(about, ask) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn run_checks(&self, about: Option<ClOrdId>, ask: &impl Ask<P::Venue>) -> Result<(), Refusal> {
+        let now = self.shared().clock().now();
+        let proposal = self.shared().lock().core.propose::<P>(about, ask, now)?;
+        let verdict = proposal.map_or(Ok(()), |proposal| self.handle.check.run(&proposal));
+        verdict.map_err(|refusal| {
+            self.shared().act(Actor::Other, |state, now| state.core.refuse(proposal, refusal, now))
+        })
+    }
+}
