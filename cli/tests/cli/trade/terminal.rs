@@ -101,3 +101,19 @@ fn a_signal_at_the_prompt_gives_the_terminal_back() {
     kill(Pid::from_raw(terminal.process.0.id().try_into().unwrap()), Signal::SIGTERM).unwrap();
     assert_eq!(terminal.status(), Some(0));
 }
+
+#[test]
+fn each_other_decision_is_taken_at_the_prompt() {
+    let rig = Rig::new(Settings::pillar());
+    rig.simulator.refuse_logons(true);
+    let mut terminal = Terminal::open(&rig);
+    terminal.see("halted").see(PROMPT);
+    rig.simulator.refuse_logons(false);
+    terminal.press("retry\r").see("ready").see(PROMPT);
+    terminal.press("buy 500 IBM 10 parent=P1 id=A1\r").see("accepted").see(PROMPT);
+    rig.simulator.disaster();
+    terminal.see("halted").see(PROMPT).press("resolve A1 canceled\r").see("0 filled, 0 left").see(PROMPT);
+    rig.simulator.disaster();
+    terminal.press("set-numbers next-out=1 next-in=1\r").see("ready").see(PROMPT);
+    assert_eq!(terminal.press("\x03").status(), Some(0));
+}
