@@ -14,7 +14,7 @@ use self::explain::{Emphasis, Format, Printer};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let plain = |_: Emphasis, text: &str| text.to_owned();
-    let format = if input.len() % 2 == 0 { Format::Json } else { Format::Text(&plain) };
+    let format = if input.len().is_multiple_of(2) { Format::Json } else { Format::Text(&plain) };
     let whole = explain(input, format);
     assert_printable(&whole);
     // How much a damaged gzip stream yields before its error depends on the reads.

@@ -61,6 +61,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 fn record(script: &[u8]) -> Vec<Segment> {
     let disk = Memory::default();
     Rig::open(script, disk.clone(), Checks::All).unwrap().play(script);
+    let trades = Journal::in_storage(Arc::new(disk.clone())).unwrap().fills(None).unwrap();
+    assert_eq!(trades.count(), 3, "the script gets as far as a fill, a correction and a bust");
     let (mut reader, mut segments) = (Reader::from_start(Arc::new(disk.clone())).unwrap(), Vec::new());
     while let Some(entry) = reader.next_entry().unwrap() {
         let number = entry.place.segment();
