@@ -137,11 +137,17 @@ async fn a_wrong_password_halts_at_once_and_is_kept_nowhere() {
     assert!(!format!("{error} {error:?} {:?}", rig.config()).contains(PASSWORD));
 
     let mut has_logon = false;
-    for file in std::fs::read_dir(rig.config().journal()).unwrap().map(Result::unwrap) {
-        let text = String::from_utf8_lossy(&std::fs::read(file.path()).unwrap()).into_owned();
+    let mut paths = vec![rig.config().journal().to_owned()];
+    while let Some(path) = paths.pop() {
+        let mode = path.metadata().unwrap().permissions().mode();
+        assert_eq!(mode & 0o077, 0, "only its owner can read {path:?}");
+        if path.is_dir() {
+            paths.extend(std::fs::read_dir(&path).unwrap().map(|entry| entry.unwrap().path()));
+            continue;
+        }
+        let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
         has_logon |= text.contains("\x01554=*\x01");
-        assert!(!text.contains(PASSWORD));
-        assert_eq!(file.metadata().unwrap().permissions().mode() & 0o077, 0, "only its owner can read it");
+        assert!(!text.contains(PASSWORD), "{path:?}");
     }
     assert!(has_logon);
 }
