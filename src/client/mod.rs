@@ -10,6 +10,7 @@ mod dial;
 mod driver;
 mod events;
 mod line;
+mod metrics;
 mod orders;
 mod polled;
 mod runtime;
@@ -112,6 +113,7 @@ impl<P: Protocol> Client<P> {
         let shared = Arc::new(Shared::new(core, clock, mode));
         let chores = Chores::spawn(&shared).map_err(Error::Start)?;
         controls_watch::spawn(&shared).map_err(Error::Start)?;
+        metrics::spawn(&shared).map_err(Error::Start)?;
         shared.act(Actor::Other, |state, now| state.core.tick(now));
         let handle = Arc::new(Handle { shared: shared.clone(), check: config.own_check.clone() });
         let client = Self { handle: handle.clone(), protocol: PhantomData };

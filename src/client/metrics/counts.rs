@@ -1,0 +1,158 @@
+//! The counters and the histograms: a fold over this run's entries.
+
+use std::collections::HashMap;
+
+use bytes::Bytes;
+use floorlink_session::SessionKind;
+use floorlink_session::journal::{Class, Entry, Fate, JournalId, Record, Role};
+use floorlink_types::{ClOrdId, SeqNum, Timestamp, TradingDate};
+use metrics::{Counter, Histogram, Label};
+use pillar_fix::code::MsgType;
+use pillar_fix::{Message, tag};
+
+use super::names::{ACK_TIME, ALARMS, EVENTS, GAPS, Labels, QUEUE_TIME, RECEIVED, REFUSALS, REJECTS, SENT};
+use crate::Event;
+use crate::event::read;
+
+/// A counter's name, and its own label's key and value.
+type Series = (&'static str, &'static str, &'static str);
+
+const SENT_REQUEST: Series = (SENT, "kind", "request");
+const SENT_SESSION: Series = (SENT, "kind", "session");
+const RECEIVED_REPORT: Series = (RECEIVED, "kind", "report");
+const RECEIVED_OTHER: Series = (RECEIVED, "kind", "other");
+const GAP_IN: Series = (GAPS, "direction", "inbound");
+const GAP_OUT: Series = (GAPS, "direction", "outbound");
+const REJECT_ORDER: Series = (REJECTS, "kind", "order");
+const REJECT_CHANGE: Series = (REJECTS, "kind", "change");
+const REJECT_SESSION: Series = (REJECTS, "kind", "session");
+
+pub(super) struct Counts<'a> {
+    labels: &'a Labels,
+    kind: SessionKind,
+    journal: JournalId,
+    date: Option<TradingDate>,
+    counters: HashMap<Series, Counter>,
+    queue_time: Histogram,
+    ack_time: Histogram,
+    /// When each request that waits was admitted, and whether it will be answered.
+    waiting: HashMap<ClOrdId, (Timestamp, bool)>,
+    /// When each request that awaits its answer was sent.
+    unanswered: HashMap<ClOrdId, Timestamp>,
+    /// The last of the gateway's numbers that was asked for, so that asking again is no new gap.
+    asked_from: Option<SeqNum>,
+}
+
+impl<'a> Counts<'a> {
+    pub(super) fn new(labels: &'a Labels, kind: SessionKind, journal: JournalId) -> Self {
+        let (counters, waiting, unanswered) = Default::default();
+        let [queue_time, ack_time] = [QUEUE_TIME, ACK_TIME].map(|name| labels.histogram(name));
+        let (date, asked_from) = (None, None);
+        let mut counts = Self {
+            labels,
+            kind,
+            journal,
+            date,
+            counters,
+            queue_time,
+            ack_time,
+            waiting,
+            unanswered,
+            asked_from,
+        };
+        // A counter that starts at zero shows its first step as an increase.
+        let messages = [SENT_REQUEST, SENT_SESSION, RECEIVED_REPORT, RECEIVED_OTHER];
+        let faults = [GAP_IN, GAP_OUT, REJECT_ORDER, REJECT_CHANGE, REJECT_SESSION];
+        messages.into_iter().chain(faults).for_each(|series| counts.counter(series).increment(0));
+        counts
+    }
+
+    pub(super) fn add(&mut self, entry: &Entry<'_>) {
+        self.add_record(&entry.record, entry.time);
+        // Events share the bytes of their report, so those must be owned.
+        let bytes = Bytes::copy_from_slice(entry.bytes);
+        if let Some(entry) = Entry::read(&bytes, entry.place) {
+            read::events(&entry, self.journal, &bytes, |event| self.add_event(&event));
+        }
+    }
+
+    fn add_record(&mut self, record: &Record<'_>, time: Timestamp) {
+        match *record {
+            Record::Begin { date, .. } if self.date.replace(date).is_some_and(|last| last != date) => {
+                self.asked_from = None;
+            }
+            Record::Admitted { id, class, .. } => {
+                self.waiting.insert(id, (time, matches!(class, Class::Order | Class::Cancel)));
+            }
+            Record::Numbered { id, .. } => {
+                self.count(SENT_REQUEST);
+                // Only a cancel is sent without waiting in this run: it was lost, or is an earlier run's.
+                let Some((admitted, is_answered)) = self.waiting.remove(&id) else { return };
+                self.queue_time.record(time.since(admitted));
+                self.unanswered.extend(is_answered.then_some((id, time)));
+            }
+            Record::Sent { message, .. } => {
+                self.count(SENT_SESSION);
+                self.missing(self.resend_request(message));
+            }
+            Record::Received { role: Role::Report | Role::StrayReport, .. } => self.count(RECEIVED_REPORT),
+            Record::Received { role, through, .. } => {
+                self.count(RECEIVED_OTHER);
+                // UTPDirect has no request to resend. A report that comes early is set aside, and ends the connection.
+                let is_early = self.kind == SessionKind::UtpDirect && role == Role::Aside;
+                self.missing(Some(through).filter(|&number| is_early && number > SeqNum::ZERO));
+            }
+            Record::Proof { .. } => self.count(GAP_OUT),
+            Record::Strike => self.count(REJECT_SESSION),
+            Record::Settled { id, fate } => {
+                self.waiting.remove(&id);
+                if let (Some(sent), Fate::Rejected { .. }) = (self.unanswered.remove(&id), fate) {
+                    self.ack_time.record(time.since(sent));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The number that a message of ours asks the gateway to resend from.
+    fn resend_request(&self, message: &[u8]) -> Option<SeqNum> {
+        let message = Message::parse(message).ok().filter(|_| self.kind != SessionKind::UtpDirect)?;
+        message.get(tag::BEGIN_SEQ_NO).ok()?.filter(|_| message.msg_type() == MsgType::ResendRequest)
+    }
+
+    fn missing(&mut self, number: Option<SeqNum>) {
+        if number > self.asked_from {
+            self.asked_from = number;
+            self.count(GAP_IN);
+        }
+    }
+
+    fn add_event(&mut self, event: &Event) {
+        self.count((EVENTS, "event", event.name()));
+        match event {
+            Event::Rejected(_) => self.count(REJECT_ORDER),
+            Event::CancelRejected(_) | Event::CrossStepRejected(_) => self.count(REJECT_CHANGE),
+            Event::Alarm(alarm) => self.count((ALARMS, "kind", alarm.kind().as_str())),
+            Event::RiskRefused(refused) => {
+                let control = refused.breach().map(|breach| breach.control.as_str());
+                self.count((REFUSALS, "control", control.unwrap_or(refused.code().as_str())));
+            }
+            // Recovery gives each request that was on its way a verdict, unless it no longer matters.
+            Event::Ready(_) => self.unanswered.clear(),
+            _ => {}
+        }
+        if let Some(update) = event.update().filter(|update| update.raw().is_some())
+            && let Some(sent) = self.unanswered.remove(&update.request())
+        {
+            self.ack_time.record(event.time().since(sent));
+        }
+    }
+
+    fn count(&mut self, series: Series) {
+        self.counter(series).increment(1);
+    }
+
+    fn counter(&mut self, series @ (name, key, value): Series) -> &Counter {
+        self.counters.entry(series).or_insert_with(|| self.labels.counter(name, Label::new(key, value)))
+    }
+}

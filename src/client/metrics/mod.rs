@@ -1,0 +1,98 @@
+//! Metrics, from a thread of their own that reads the journal as it grows. `docs/metrics.md` lists them.
+//!
+//! The order path knows nothing of them, so a slow recorder holds up no order in either driver.
+
+mod counts;
+mod levels;
+mod names;
+
+use std::io;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use floorlink_session::journal::{JournalError, Place, Reader, Storage, Survey};
+
+use self::counts::Counts;
+use self::levels::{Levels, Sample};
+use self::names::Labels;
+use super::shared::Shared;
+
+/// How often the metrics are brought up to date.
+const PERIOD: Duration = Duration::from_millis(100);
+
+/// Starts the thread, if a recorder is installed. It ends once the journal has been closed.
+pub(super) fn spawn(shared: &Arc<Shared>) -> io::Result<()> {
+    let identity = shared.lock().core.engine().journal().identity();
+    let labels = Labels::of(identity);
+    if !labels.are_recorded() {
+        return Ok(());
+    }
+    let shared = shared.clone();
+    thread::Builder::new()
+        .name("floorlink-metrics".to_owned())
+        .spawn(move || emit(&shared, &labels))
+        .map(drop)
+}
+
+fn emit(shared: &Shared, labels: &Labels) {
+    let (kind, id, mut follower) = {
+        let state = shared.lock();
+        let (journal, start) = (state.core.engine().journal(), state.core.engine().opened_at());
+        (journal.identity().kind, journal.id(), Follower::new(journal.storage().clone(), start))
+    };
+    names::describe();
+    let (mut counts, mut levels, mut is_failing) =
+        (Counts::new(labels, kind, id), Levels::new(labels), false);
+    loop {
+        let now = shared.clock().now();
+        let sample = Sample::take(&shared.lock().core, now.wall);
+        let read = follower.read(sample.durable, &mut counts);
+        if let (Err(error), false) = (&read, is_failing) {
+            tracing::warn!(parent: &shared.span, "the counters stand still, as the journal cannot be read: {error}");
+        }
+        is_failing = read.is_err();
+        levels.set(&sample);
+        if sample.is_last {
+            return;
+        }
+        thread::sleep(PERIOD);
+    }
+}
+
+/// Reads this run's entries from the journal's files, and so needs no lock.
+struct Follower {
+    storage: Arc<dyn Storage>,
+    start: Place,
+    reader: Option<Reader>,
+}
+
+impl Follower {
+    fn new(storage: Arc<dyn Storage>, start: Place) -> Self {
+        Self { storage, start, reader: None }
+    }
+
+    /// Counts the entries before `end` that have not been counted.
+    fn read(&mut self, end: Place, counts: &mut Counts<'_>) -> Result<(), JournalError> {
+        let reader = match &mut self.reader {
+            Some(reader) => reader,
+            none => {
+                let survey =
+                    Survey::take(&*self.storage, self.start.segment())?.ok_or(JournalError::Empty)?;
+                none.insert(Reader::new(self.storage.clone(), survey, self.start))
+            }
+        };
+        let mut is_fresh = false;
+        while reader.next_place() < end {
+            match reader.next_entry()? {
+                Some(entry) => counts.add(&entry),
+                None if is_fresh => return Err(JournalError::damaged(reader.next_place())),
+                None => {
+                    reader.refresh()?;
+                    is_fresh = true;
+                }
+            }
+        }
+        Ok(())
+    }
+}
