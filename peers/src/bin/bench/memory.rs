@@ -69,7 +69,7 @@ pub fn measure(report: &mut Report, options: Options) -> Result<()> {
 /// The allocations for each order, and the bytes that it keeps once it is finished.
 fn per_order<P: OrderEntry>(report: &mut Report, options: Options) -> Result<(f64, f64)> {
     let (runtime, orders) = (runtime()?, options.size(ORDERS));
-    let setting = Setting::new::<P>(Manner { fills: true, ..Manner::default() }, options)?;
+    let setting = Setting::new::<P>(Manner { fills: true, ..Manner::default() })?;
     let mut rig = runtime.block_on(Rig::<P>::connect(setting, Waiting::Tokio))?;
     HEAP.is_on.store(true, Relaxed);
     let traded = runtime.block_on(rig.trade(orders, WINDOW, is_filled));

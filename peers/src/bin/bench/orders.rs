@@ -6,6 +6,8 @@ use floorlink_types::{
     Account, Badge, ClOrdId, CompId, Mpid, ParentId, Price, Qty, SeqNum, Side, SubId, Symbol, Timestamp,
 };
 
+pub const SYMBOLS: [&str; 6] = ["F", "GE", "IBM", "JPM", "XOM", "BABA"];
+
 /// What is the same on every order of a session.
 pub struct Desk {
     pub sender: CompId,
@@ -83,7 +85,7 @@ impl Order {
                 ),
                 id: format!("ORD{}", 7_000_000_000 + at).parse()?,
                 parent: format!("PAR{}", random.u64(10_000_000_000..100_000_000_000)).parse()?,
-                symbol: ["F", "GE", "IBM", "JPM", "XOM", "BABA"][random.usize(..6)].parse()?,
+                symbol: SYMBOLS[random.usize(..SYMBOLS.len())].parse()?,
                 side: if random.bool() { Side::Buy } else { Side::Sell },
                 qty: Qty::new(100 * random.u32(1..=250)),
                 price: Price::new(random.u64(100..10_u64.pow(digits)), 2)?,

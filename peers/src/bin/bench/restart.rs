@@ -18,7 +18,7 @@ const ROUNDS: usize = 7;
 
 pub fn measure(report: &mut Report, options: Options) -> Result<()> {
     let orders = options.size(ORDERS);
-    let (day, tenth) = (Day::trade(orders, options)?, Day::trade(orders / 10, options)?);
+    let (day, tenth) = (Day::trade(orders)?, Day::trade(orders / 10)?);
     let turns: Vec<Turn<'_>> = vec![
         ("floorlink", Box::new(|| day.reopen())),
         ("fixlite_decode", Box::new(|| time(|| day.decode()))),
@@ -45,7 +45,7 @@ struct Day {
 }
 
 impl Day {
-    fn trade(orders: usize, options: Options) -> Result<Self> {
+    fn trade(orders: usize) -> Result<Self> {
         let (mut shares, mut reports, mut lengths) = (0, Vec::new(), Vec::new());
         let keep = |event: &Event| {
             if let Some(raw) = event.update().and_then(|update| update.raw()) {
@@ -58,7 +58,7 @@ impl Day {
             is_filled(event)
         };
         let setting = runtime()?.block_on(async {
-            let setting = Setting::new::<Pillar>(Manner { fills: true, ..Manner::default() }, options)?;
+            let setting = Setting::new::<Pillar>(Manner { fills: true, ..Manner::default() })?;
             let mut rig = Rig::<Pillar>::connect(setting, Waiting::Tokio).await?;
             rig.trade(orders, WINDOW, keep).await?;
             rig.finish().await

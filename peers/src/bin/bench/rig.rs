@@ -1,13 +1,13 @@
 //! A Floorlink session with a responder of its own, in either way of waiting.
 
 use anyhow::{Context, Result, bail};
+use floorlink::risk::{Limits, Notional, Percent, PriceProtection, Window};
 use floorlink::{Client, Config, Event, Events, OrderEntry, Pacing, Poller, SessionKind, pillar, utpdirect};
 use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
-use crate::Options;
-use crate::orders::Flow;
+use crate::orders::{Flow, SYMBOLS};
 use crate::responder::{Manner, Responder};
 
 /// How a contender waits for its socket.
@@ -33,6 +33,17 @@ pub fn runtime() -> Result<Runtime> {
     Ok(tokio::runtime::Builder::new_current_thread().enable_all().build()?)
 }
 
+/// Each order is held to all of these, and passes. The prices run from 1 to 1,000 dollars, so the band is wide.
+fn limits() -> Limits {
+    Limits::new()
+        .max_order_qty(1_000_000)
+        .max_order_notional(Notional::dollars(1_000_000_000))
+        .gross_total(Notional::dollars(900_000_000_000_000))
+        .price_protection(PriceProtection::new(Percent::whole(100)))
+        .max_price_age_ms(3_600_000)
+        .duplicates(Window::new(3, 1_000))
+}
+
 /// A responder, and the config of a session with it. Only pacing is off.
 pub struct Setting {
     pub responder: Responder,
@@ -42,7 +53,7 @@ pub struct Setting {
 }
 
 impl Setting {
-    pub fn new<P: OrderEntry>(manner: Manner, _: Options) -> Result<Self> {
+    pub fn new<P: OrderEntry>(manner: Manner) -> Result<Self> {
         let (responder, folder, flow) = (Responder::start(P::KIND, manner)?, TempDir::new()?, Flow::new()?);
         let (desk, address, journal) = (&flow.desk, responder.address, folder.path().join("journal"));
         let config = if P::KIND == SessionKind::Pillar {
@@ -52,7 +63,7 @@ impl Setting {
             let settings = utpdirect::Settings::new("ABC".parse()?).sub_id(desk.sub_id);
             Config::utpdirect(address, desk.sender, journal, settings)
         };
-        Ok(Self { responder, config: config.pacing(Pacing::off()), folder, flow })
+        Ok(Self { responder, config: config.pacing(Pacing::off()).limits(limits()), folder, flow })
     }
 }
 
@@ -76,6 +87,9 @@ impl<P: OrderEntry> Rig<P> {
                 (client, events, Some(poller))
             }
         };
+        for symbol in SYMBOLS {
+            client.set_reference_price(symbol.parse()?, "500".parse()?);
+        }
         while events.try_next().is_some() {}
         Ok(Self { client, events, poller, submitted: 0, setting })
     }

@@ -49,7 +49,7 @@ pub fn measure(report: &mut Report, options: Options) -> Result<()> {
     report.section("Round trip: from submit to Accepted, beside a bare socket");
     let plan = Plan { rounds: options.size(200), per_turn: 500, interval: None };
     let (mut p50, mut p99) = (0.0_f64, 0.0_f64);
-    for (name, mut times) in every_way(plan, options)? {
+    for (name, mut times) in every_way(plan)? {
         p50 = p50.max(times.report(report, &format!("round_trip_{name}_p50"), 0.5));
         p99 = p99.max(times.report(report, &format!("round_trip_{name}_p99"), 0.99));
     }
@@ -61,7 +61,7 @@ pub fn measure(report: &mut Report, options: Options) -> Result<()> {
 pub fn measure_tail(report: &mut Report, options: Options) -> Result<()> {
     report.section("Tail: an order every 100 µs, timed from when it was due");
     let plan = Plan { rounds: options.size(20), per_turn: 2_500, interval: Some(Duration::from_micros(100)) };
-    for (name, mut times) in every_way(plan, options)? {
+    for (name, mut times) in every_way(plan)? {
         times.report(report, &format!("tail_{name}_p999"), 0.999);
         times.report(report, &format!("tail_{name}_max"), 1.0);
     }
@@ -76,7 +76,7 @@ pub fn measure_tls(report: &mut Report, options: Options) -> Result<()> {
         ServerConfig::builder_with_provider(provider().into()).with_safe_default_protocol_versions()?;
     let server =
         server.with_no_client_auth().with_single_cert(vec![issued.cert.der().clone()], key.into())?;
-    let mut setting = Setting::new::<Pillar>(Manner { tls: Some(server.into()), ..spinning() }, options)?;
+    let mut setting = Setting::new::<Pillar>(Manner { tls: Some(server.into()), ..spinning() })?;
     let authority = setting.folder.path().join("ca.pem");
     std::fs::write(&authority, issued.cert.pem())?;
     setting.config = setting.config.tls(Tls::new(authority));
@@ -95,7 +95,7 @@ fn provider() -> rustls::crypto::CryptoProvider {
 
 pub fn measure_sync(report: &mut Report, options: Options) -> Result<()> {
     report.section("Sync mode: Pillar's round trip on tokio, which waits for the disk twice");
-    let mut setting = Setting::new::<Pillar>(Manner::default(), options)?;
+    let mut setting = Setting::new::<Pillar>(Manner::default())?;
     setting.config = setting.config.sync(true);
     let plan = Plan { rounds: options.size(20), per_turn: 100, interval: None };
     let Times { ours, .. } = &mut race::<Pillar>(setting, Waiting::Tokio, plan)?;
@@ -109,12 +109,12 @@ fn spinning() -> Manner {
 }
 
 /// Both protocols, in both ways of waiting.
-fn every_way(plan: Plan, options: Options) -> Result<Vec<(String, Times)>> {
-    fn one<P: OrderEntry>(waiting: Waiting, plan: Plan, options: Options) -> Result<(String, Times)> {
-        let times = race::<P>(Setting::new::<P>(spinning(), options)?, waiting, plan)?;
+fn every_way(plan: Plan) -> Result<Vec<(String, Times)>> {
+    fn one<P: OrderEntry>(waiting: Waiting, plan: Plan) -> Result<(String, Times)> {
+        let times = race::<P>(Setting::new::<P>(spinning())?, waiting, plan)?;
         Ok((format!("{}_{}", protocol_name::<P>(), waiting.name()), times))
     }
-    let ways = [one::<Pillar>, one::<UtpDirect>].map(|one| Waiting::BOTH.map(|way| one(way, plan, options)));
+    let ways = [one::<Pillar>, one::<UtpDirect>].map(|one| Waiting::BOTH.map(|way| one(way, plan)));
     ways.into_iter().flatten().collect()
 }
 

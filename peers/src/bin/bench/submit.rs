@@ -25,7 +25,7 @@ const TIMED: usize = 64;
 const ROUNDS: usize = 2_001;
 
 pub fn measure(report: &mut Report, options: Options) -> Result<()> {
-    let (runtime, setting) = (runtime()?, Setting::new::<Pillar>(Manner::default(), options)?);
+    let (runtime, setting) = (runtime()?, Setting::new::<Pillar>(Manner::default())?);
     let mut rig = runtime.block_on(Rig::<Pillar>::connect(setting, Waiting::Tokio))?;
     let (mut codec, mut flow) = (quickfix::Codec::default(), Flow::new()?);
     let ours = Box::new(|| runtime.block_on(our_turn(&mut rig)));

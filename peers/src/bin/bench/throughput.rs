@@ -19,7 +19,7 @@ const ROUNDS: usize = 11;
 pub fn measure(report: &mut Report, options: Options) -> Result<()> {
     let (runtime, orders) = (runtime()?, options.size(ORDERS));
     let connect = |waiting| {
-        runtime.block_on(Rig::<Pillar>::connect(Setting::new::<Pillar>(Manner::default(), options)?, waiting))
+        runtime.block_on(Rig::<Pillar>::connect(Setting::new::<Pillar>(Manner::default())?, waiting))
     };
     let mut ours = [("tokio", connect(Waiting::Tokio)?), ("polled", connect(Waiting::Polled)?)];
     let mut theirs = [
