@@ -1,5 +1,6 @@
 //! Containers that grow a little at a time, so that no order pays for moving all the others.
 
+use std::collections::VecDeque;
 use std::hash::{BuildHasher, Hash};
 
 use hashbrown::HashTable;
@@ -51,12 +52,95 @@ impl<T> Arena<T> {
     }
 }
 
-const SHARDS: usize = 256;
-
-/// Finds places in an [`Arena`] by a key's hash. Each shard grows on its own.
+/// First in, first out, in chunks.
 #[derive(Debug)]
+pub(crate) struct Queue<T> {
+    /// None is empty.
+    chunks: VecDeque<VecDeque<T>>,
+    /// The last one that was emptied, so that a steady flow allocates nothing.
+    spare: VecDeque<T>,
+    length: usize,
+}
+
+impl<T> Default for Queue<T> {
+    fn default() -> Self {
+        Self { chunks: VecDeque::new(), spare: VecDeque::new(), length: 0 }
+    }
+}
+
+impl<T> Queue<T> {
+    pub(crate) fn len(&self) -> usize {
+        self.length
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, item: T) {
+        self.length += 1;
+        match self.chunks.back_mut().filter(|chunk| chunk.len() < CHUNK) {
+            Some(chunk) => chunk.push_back(item),
+            None => self.start_chunk(item),
+        }
+    }
+
+    #[cold]
+    fn start_chunk(&mut self, item: T) {
+        let mut chunk = std::mem::take(&mut self.spare);
+        chunk.reserve(if self.chunks.is_empty() { 1 } else { CHUNK });
+        chunk.push_back(item);
+        self.chunks.push_back(chunk);
+    }
+
+    #[inline]
+    pub(crate) fn pop_if(&mut self, goes: impl FnOnce(&T) -> bool) -> Option<T> {
+        let chunk = self.chunks.front_mut()?;
+        let item = chunk.pop_front_if(|item| goes(item))?;
+        if chunk.is_empty() {
+            self.spare = self.chunks.pop_front()?;
+        }
+        self.length -= 1;
+        Some(item)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
+        self.chunks.iter().flatten()
+    }
+}
+
+const SHARDS: usize = 256;
+/// The room that a shard starts with, so that none grows during a day's first 20,000 orders.
+const FIRST_ROOM: usize = 112;
+
+/// A hash table in parts, each of which grows on its own.
+#[derive(Debug)]
+pub(crate) struct Shards<T>(Box<[HashTable<T>; SHARDS]>);
+
+impl<T> Default for Shards<T> {
+    fn default() -> Self {
+        Self(Box::new(std::array::from_fn(|_| HashTable::new())))
+    }
+}
+
+impl<T> Shards<T> {
+    /// The part for a hash. It goes by bits that a table uses for neither its bucket nor its tag.
+    #[inline]
+    pub(crate) fn of(&self, hash: u64) -> &HashTable<T> {
+        &self.0[(hash >> 32) as usize % SHARDS]
+    }
+
+    #[inline]
+    pub(crate) fn of_mut(&mut self, hash: u64) -> &mut HashTable<T> {
+        let shard = &mut self.0[(hash >> 32) as usize % SHARDS];
+        if shard.capacity() == 0 {
+            *shard = HashTable::with_capacity(FIRST_ROOM);
+        }
+        shard
+    }
+}
+
+/// Finds places in an [`Arena`] by a key's hash.
+#[derive(Debug, Default)]
 pub(crate) struct Index {
-    shards: Vec<HashTable<Slot>>,
+    shards: Shards<Slot>,
     hasher: foldhash::fast::RandomState,
 }
 
@@ -69,42 +153,55 @@ struct Slot {
 
 /// A key's hash, as an [`Index`] wants it.
 #[derive(Clone, Copy)]
-pub(crate) struct Hashed {
-    shard: usize,
-    hash: u32,
-}
+pub(crate) struct Hashed(u64);
 
 /// The table takes its bucket from the low bits and its tag from the high ones.
 fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-impl Default for Index {
-    fn default() -> Self {
-        Self { shards: (0..SHARDS).map(|_| HashTable::new()).collect(), hasher: Default::default() }
-    }
-}
-
 impl Index {
     #[inline]
     pub(crate) fn hash(&self, key: impl Hash) -> Hashed {
-        let hash = self.hasher.hash_one(key);
-        Hashed { shard: (hash >> 32) as usize % SHARDS, hash: hash as u32 }
+        Hashed(self.hasher.hash_one(key))
     }
 
     #[inline]
     pub(crate) fn find(&self, key: Hashed, is_match: impl Fn(u32) -> bool) -> Option<u32> {
-        let found = self.shards[key.shard]
-            .find(spread(key.hash), |slot| slot.hash == key.hash && is_match(slot.place));
+        let hash = key.0 as u32;
+        let found =
+            self.shards.of(key.0).find(spread(hash), |slot| slot.hash == hash && is_match(slot.place));
         found.map(|slot| slot.place)
     }
 
     /// Points `key` at `place`, also if it pointed elsewhere.
     #[inline]
     pub(crate) fn set(&mut self, key: Hashed, place: u32, is_match: impl Fn(u32) -> bool) {
-        let same = |slot: &Slot| slot.hash == key.hash && is_match(slot.place);
-        self.shards[key.shard]
-            .entry(spread(key.hash), same, |slot| spread(slot.hash))
-            .insert(Slot { hash: key.hash, place });
+        let hash = key.0 as u32;
+        let same = |slot: &Slot| slot.hash == hash && is_match(slot.place);
+        self.shards
+            .of_mut(key.0)
+            .entry(spread(hash), same, |slot| spread(slot.hash))
+            .insert(Slot { hash, place });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_queue_gives_what_a_plain_one_would_across_its_chunks() {
+        let (mut queue, mut plain, mut next) = (Queue::default(), VecDeque::new(), 0..);
+        for (pushes, pops) in [(1, 2), (CHUNK, CHUNK), (3 * CHUNK + 5, CHUNK + 1), (CHUNK, 2), (7, 9 * CHUNK)]
+        {
+            for item in next.by_ref().take(pushes) {
+                queue.push(item);
+                plain.push_back(item);
+            }
+            assert_eq!(queue.pop_if(|_| false), None::<u32>);
+            (0..pops).for_each(|_| assert_eq!(queue.pop_if(|_| true), plain.pop_front()));
+            assert!(queue.len() == plain.len() && queue.iter().eq(&plain));
+        }
     }
 }

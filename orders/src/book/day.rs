@@ -61,7 +61,16 @@ impl Book {
             let order = *self.order(key);
             let [first, last, current, in_force] =
                 [order.first, order.last, order.current, order.in_force].map(moved);
-            next.orders.push(Order { first, last, current, in_force, counted: Default::default(), ..order });
+            let symbol = next.tallies.line_of(&self.tallies.line(order.symbol).owner, &self.symbol(key));
+            next.orders.push(Order {
+                first,
+                last,
+                current,
+                in_force,
+                symbol,
+                counted: Default::default(),
+                ..order
+            });
             next.recount(new_key);
             next.owed_cancels.extend(self.owed_cancels.contains(&key).then_some(new_key));
             orders.insert(key, new_key);

@@ -49,7 +49,8 @@ struct Order {
     /// The link whose terms are in force.
     in_force: LinkKey,
     status: Status,
-    symbol: Option<Symbol>,
+    /// A line that has its symbol, which is an eighth the size of that.
+    symbol: LineKey,
     exchange_id: Option<OrderId>,
     filled: Qty,
     /// The shares that have left the order for good: traded, even if busted since, or prevented from trading.
@@ -159,7 +160,7 @@ impl Book {
             origin: first.scope.0.checked_sub(1).map(|index| self.origins[index as usize]),
             status: order.status,
             side: terms.side,
-            symbol: order.symbol,
+            symbol: self.symbol(key),
             qty: terms.qty,
             price: terms.has_price.then_some(terms.value),
             filled: order.filled,
@@ -225,6 +226,11 @@ impl Book {
     }
 
     #[inline]
+    fn symbol(&self, key: OrderKey) -> Option<Symbol> {
+        self.tallies.line(self.order(key).symbol).symbol
+    }
+
+    #[inline]
     fn order(&self, key: OrderKey) -> &Order {
         self.orders.get(key.0)
     }
@@ -270,7 +276,7 @@ impl Book {
         };
         let (order, previous) = match order {
             Some(order) => (order, std::mem::replace(&mut self.order_mut(order).last, key)),
-            None => (self.start_chain(key, kind, terms), key),
+            None => (self.start_chain(key, kind, line, terms.qty), key),
         };
         let Terms { side, qty, good_till_canceled, .. } = *terms;
         let named = key;
@@ -302,18 +308,18 @@ impl Book {
     }
 
     #[inline]
-    fn start_chain(&mut self, first: LinkKey, kind: RequestKind, terms: &Terms) -> OrderKey {
+    fn start_chain(&mut self, first: LinkKey, kind: RequestKind, line: LineKey, qty: Qty) -> OrderKey {
         let key = OrderKey(self.orders.push(Order {
             first,
             last: first,
             current: first,
             in_force: first,
             status: Status::Pending,
-            symbol: terms.symbol,
+            symbol: line,
             exchange_id: None,
             filled: Qty::ZERO,
             spent: Qty::ZERO,
-            leaves: terms.qty,
+            leaves: qty,
             counted: Commitment::default(),
         }));
         if kind == RequestKind::Cross {

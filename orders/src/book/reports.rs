@@ -190,7 +190,7 @@ impl Book {
 
     fn restate_terms(&mut self, key: LinkKey, terms: Terms) {
         let before = *self.link(self.order(self.link(key).order).in_force);
-        let symbol = self.order(before.order).symbol;
+        let symbol = self.symbol(before.order);
         let is_named = terms.owner != Default::default();
         let line = if is_named { self.tallies.line_of(&terms.owner, &symbol) } else { before.line };
         let link = self.link_mut(key);
@@ -205,13 +205,12 @@ impl Book {
 
     /// Takes from a fill what the first report of someone else's order left out, so that it lands in the right position.
     fn complete_terms(&mut self, key: OrderKey, terms: Terms) {
-        let order = self.order_mut(key);
-        order.symbol = order.symbol.or(terms.symbol);
-        let (symbol, in_force) = (order.symbol, order.in_force);
+        let (symbol, in_force) = (self.symbol(key).or(terms.symbol), self.order(key).in_force);
         let known = self.tallies.line(self.link(in_force).line).owner;
         let owner =
             if known.account.is_none() && terms.owner != Default::default() { terms.owner } else { known };
         let line = self.tallies.line_of(&owner, &symbol);
+        self.order_mut(key).symbol = line;
         let link = self.link_mut(in_force);
         (link.side, link.line) = (link.side.or(terms.side), line);
     }
