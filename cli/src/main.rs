@@ -1,5 +1,6 @@
 //! The `floorlink` command. Each subcommand is a module with its `Args` and a `run`.
 
+mod check;
 mod completions;
 mod decode;
 mod demo;
@@ -11,6 +12,7 @@ mod reconcile;
 mod report;
 mod show;
 mod sim;
+mod switch;
 mod trade;
 
 use std::process::ExitCode;
@@ -19,13 +21,16 @@ use clap::{Parser, Subcommand};
 
 /// Send orders to NYSE over Pillar FIX or UTPDirect, and explain what was sent
 #[derive(Debug, Parser)]
-#[command(name = "floorlink", version, after_help = EXIT_STATUS)]
+#[command(name = "floorlink", version, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
 }
 
-const EXIT_STATUS: &str = "\
+const AFTER_HELP: &str = "\
+Example:
+  floorlink demo
+
 Exit status:
   0  success
   1  a halt, bad data or a difference found
@@ -35,7 +40,10 @@ Exit status:
 enum Command {
     Demo(demo::Args),
     Sim(sim::Args),
+    Check(check::Args),
     Trade(trade::Args),
+    Kill(switch::Kill),
+    Release(switch::Release),
     Journal(journal::Args),
     Decode(decode::Args),
     Report(report::Args),
@@ -48,7 +56,10 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Demo(args) => demo::run(args),
         Command::Sim(args) => sim::run(args),
+        Command::Check(args) => check::run(args),
         Command::Trade(args) => trade::run(args),
+        Command::Kill(args) => switch::kill(args),
+        Command::Release(args) => switch::release(args),
         Command::Journal(args) => journal::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Report(args) => report::run(args),

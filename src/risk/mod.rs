@@ -18,6 +18,8 @@
 //! ```
 
 pub(crate) mod load;
+#[doc(hidden)]
+pub mod preflight;
 mod proposal;
 pub(crate) mod requests;
 mod sheet;

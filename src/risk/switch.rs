@@ -26,6 +26,8 @@ pub struct SwitchRequest {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Confirmation {
+    /// Whether a client has the journal open.
+    pub is_running: bool,
     /// Whether the client has acted on the request. If not, it is stopped or stuck, and the request waits.
     pub is_confirmed: bool,
     /// Whether it has, and is also logged on, so that its cancels can go out.
@@ -61,23 +63,37 @@ impl SwitchRequest {
         Ok(Self { journal: journal.to_owned(), filed: filed.map_err(|error| failed(error.into()))? })
     }
 
+    /// The requests that no client has acted on yet, in the order that one will.
+    pub fn waiting(journal: impl AsRef<Path>) -> Result<Vec<Self>, Error> {
+        let journal = journal.as_ref();
+        let waiting = Inbox::of(journal).waiting().map_err(|error| in_folder(journal, error.into()))?;
+        Ok(waiting.into_iter().map(|filed| Self { journal: journal.to_owned(), filed }).collect())
+    }
+
+    /// Whether it asks for a kill, and not for a release.
+    pub fn is_kill(&self) -> bool {
+        self.filed.wish == Wish::Kill
+    }
+
     /// Blocks for up to `patience`, until the client has confirmed and, after a kill, no order is open.
     ///
-    /// The request stands whatever this finds, and also if it fails.
+    /// If no client is running it does not wait. The request stands whatever this finds, and also if it fails.
     pub fn wait(&self, patience: Duration) -> Result<Confirmation, Error> {
         let (journal, start) = (Journal::open(&self.journal)?, Instant::now());
         let mut follower = journal.follow()?;
         loop {
-            // The file goes only after the journal has the request, so it is looked at first.
+            // The lock and the file go only after the journal has what came before, so they are looked at first.
+            let is_running = journal.is_in_use()?;
             let is_confirmed =
                 self.filed.is_confirmed().map_err(|error| in_folder(&self.journal, error.into()))?;
             while follower.try_next()?.is_some() {}
             let day = follower.day();
-            let is_done = || self.filed.wish == Wish::Release || day.open_orders().next().is_none();
-            if (is_confirmed && is_done()) || start.elapsed() >= patience {
+            let is_done = || !self.is_kill() || day.open_orders().next().is_none();
+            if !is_running || (is_confirmed && is_done()) || start.elapsed() >= patience {
                 return Ok(Confirmation {
+                    is_running,
                     is_confirmed,
-                    is_connected: is_confirmed && day.is_ready() && journal.is_in_use()?,
+                    is_connected: is_running && is_confirmed && day.is_ready(),
                     is_killed: day.is_killed(),
                     open: day.open_orders().collect(),
                 });

@@ -13,8 +13,10 @@ use crate::output;
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
     /// End a halt, and let the next start try again with nothing changed
+    #[command(after_help = "Example:\n  floorlink journal retry --journal journal")]
     Retry(Folder),
     /// End a halt, and go on from other sequence numbers. Requests without an answer become unknown
+    #[command(after_help = "Example:\n  floorlink journal set-numbers --next-out 4711 --journal journal")]
     SetNumbers {
         #[command(flatten)]
         numbers: Numbers,
@@ -22,8 +24,10 @@ pub enum Command {
         folder: Folder,
     },
     /// End a halt after a disaster or a rollback at NYSE: number from 1, and take open orders as cancelled
+    #[command(after_help = "Example:\n  floorlink journal start-over --journal journal")]
     StartOver(Folder),
     /// Say what became of an order that is unknown, or that is open here and gone at NYSE. It books no fill
+    #[command(after_help = "Example:\n  floorlink journal resolve A1 canceled --journal journal")]
     Resolve {
         /// Any id of the order
         order: ClOrdId,

@@ -15,6 +15,7 @@ use floorlink::{Error, JournalError, TradingDate};
 pub use self::export::direction;
 use crate::failure::{Failure, Outcome};
 use crate::output;
+use crate::show::counted;
 
 /// Look into a session's journal, check it, export it, or record a decision in it
 #[derive(Debug, clap::Args)]
@@ -34,14 +35,19 @@ pub struct Args {
 #[derive(Debug, clap::Subcommand)]
 enum Command {
     /// Show the session, its numbers, any halt, and its days. It exits 1 while the session is halted
+    #[command(after_help = "Example:\n  floorlink journal state --journal journal")]
     State(View),
     /// List a day's orders
+    #[command(after_help = "Example:\n  floorlink journal orders --journal journal --live")]
     Orders(list::Orders),
     /// List a day's fills, busts and corrections
+    #[command(after_help = "Example:\n  floorlink journal fills --journal journal --date 2026-03-02 --json")]
     Fills(View),
     /// Check every checksum, and that the records still give the events that are stored with them
+    #[command(after_help = "Example:\n  floorlink journal verify --journal journal")]
     Verify(Folder),
     /// Write the messages as a log, or the events as JSON lines
+    #[command(after_help = "Example:\n  floorlink journal export --journal journal > session.log")]
     Export(export::Args),
     #[command(flatten)]
     Decide(decide::Command),
@@ -89,7 +95,7 @@ pub fn open(path: &Path) -> Result<Journal, Failure> {
 }
 
 /// Asking for what is not there is wrong usage. What is wrong with a journal is bad data.
-fn failure(error: Error) -> Failure {
+pub fn failure(error: Error) -> Failure {
     let is_usage = match &error {
         Error::Journal { problem: JournalError::Io(error), .. } => error.kind() == io::ErrorKind::NotFound,
         Error::Journal { problem, .. } => {
@@ -116,8 +122,4 @@ fn verify(journal: &Journal) -> Outcome {
         writeln!(out, "{date} rests on files that have been moved away, so only its checksums were checked")?;
     }
     Ok(out.flush()?)
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -55,13 +55,15 @@ impl Line {
 
     /// The line, without its line break. A plain one starts with the time in New York.
     pub fn render(self, format: Format) -> String {
+        let Format::Plain(colour) = format else { return self.render_untimed(format) };
+        let time = colour.paint(Style::Faint, self.time.map(clock).unwrap_or_default());
+        format!("{time:12} {}", self.render_untimed(format))
+    }
+
+    /// The line, for a command that tells of no events.
+    pub fn render_untimed(self, format: Format) -> String {
         let Format::Plain(colour) = format else { return Value::Object(self.keys).to_string() };
-        format!(
-            "{:12} {:13} {}",
-            colour.paint(Style::Faint, self.time.map(clock).unwrap_or_default()),
-            colour.paint(self.style, self.name),
-            Printable(self.words.as_bytes())
-        )
+        format!("{:13} {}", colour.paint(self.style, self.name), Printable(self.words.as_bytes()))
     }
 }
 
@@ -70,4 +72,9 @@ pub fn clock(time: Timestamp) -> String {
     let span = time.time_of_day().since_midnight();
     let seconds = span.as_secs();
     format!("{:02}:{:02}:{:02}.{:03}", seconds / 3600, seconds / 60 % 60, seconds % 60, span.subsec_millis())
+}
+
+/// Such as `1 order` or `2 orders`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

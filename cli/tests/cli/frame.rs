@@ -9,15 +9,19 @@ fn the_version_is_the_package_s() {
 
 #[test]
 fn every_command_s_help_has_an_example() {
-    let help = run(&["--help"]).stdout;
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let commands: Vec<_> = listed.map_while(|line| line.split_whitespace().next()).collect();
-    assert!(commands.contains(&"dictionary"), "{help}");
-    for command in commands.into_iter().filter(|command| *command != "help") {
-        let help = run(&[command, "--help"]).stdout;
-        let (_, examples) = help.split_once("Example").unwrap_or_else(|| panic!("{command} has no example"));
-        assert!(examples.contains(&format!("floorlink {command}")), "{help}");
+    let (mut waiting, mut seen) = (vec![Vec::<String>::new()], Vec::new());
+    while let Some(path) = waiting.pop() {
+        let words: Vec<&str> = path.iter().map(String::as_str).collect();
+        let (name, help) = (words.join(" "), run(&[&words[..], &["--help"]].concat()).stdout);
+        let (_, examples) = help.split_once("Example").unwrap_or_else(|| panic!("{name} has no example"));
+        assert!(examples.contains(&format!("floorlink {name}")), "{help}");
+
+        let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+        let commands = listed.map_while(|line| line.split_whitespace().next()).filter(|word| *word != "help");
+        waiting.extend(commands.map(|command| [&path[..], &[command.to_owned()]].concat()));
+        seen.push(name);
     }
+    assert!(["dictionary", "journal set-numbers"].iter().all(|name| seen.iter().any(|it| it == name)));
 }
 
 #[test]

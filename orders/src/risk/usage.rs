@@ -1,9 +1,11 @@
 //! What has been used of the limits, and what is held.
 
+use std::fmt;
+
 use floorlink_types::{Account, Price, Qty, Symbol, Timestamp};
 use foldhash::HashMap;
 
-use super::{Action, Control, Figure, Gate, Limits, Notional, Scope};
+use super::{Action, Control, Figure, Gate, Limits, Notional, PriceProtection, Scope, Window};
 use crate::Book;
 
 /// What one scope's orders and trades of the day are worth. Purchases and sales both count.
@@ -77,6 +79,8 @@ fn average(value: Notional, shares: u64) -> Option<Price> {
 }
 
 /// One limit, and how much of it is in use.
+///
+/// It reads as a line for people: `gross_open (session): $1500 of $20000, then block`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Usage {
@@ -90,6 +94,61 @@ pub struct Usage {
     pub used: Option<Figure>,
     /// What passing it leads to.
     pub action: Action,
+    fine_print: FinePrint,
+}
+
+/// What a limit has beside its one figure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum FinePrint {
+    None,
+    Window(Window),
+    MinVolume(u32),
+    Bands(PriceProtection),
+}
+
+impl Usage {
+    /// How much of the limit is in use, in whole percent, rounded down. It can be above 100.
+    pub fn percent_used(&self) -> Option<u64> {
+        let (used, limit) = match self.used.zip(self.limit)? {
+            (Figure::Dollars(used), Figure::Dollars(limit)) => (used.nanos(), limit.nanos()),
+            (Figure::Shares(used), Figure::Shares(limit)) | (Figure::Orders(used), Figure::Orders(limit)) => {
+                (used.into(), limit.into())
+            }
+            _ => return None,
+        };
+        Some(used.saturating_mul(100).checked_div(limit)?.try_into().unwrap_or(u64::MAX))
+    }
+
+    /// The limit in words, with all of its settings but the action.
+    #[doc(hidden)]
+    pub fn terms(&self) -> String {
+        let limit = self.limit.map_or("on".to_owned(), |limit| limit.to_string());
+        match self.fine_print {
+            FinePrint::None => limit,
+            FinePrint::Window(window) => format!("{limit} in {} ms", window.window_ms),
+            FinePrint::MinVolume(shares) => format!("{limit} of a volume of {shares} or more"),
+            FinePrint::Bands(band) => {
+                let more = [
+                    band.percent_above_25.map(|percent| format!(", {percent}% above $25")),
+                    band.percent_above_50.map(|percent| format!(", {percent}% above $50")),
+                    band.early_late_multiplier.map(|times| format!(", times {times} early and late")),
+                    band.closing_multiplier.map(|times| format!(", times {times} at the close")),
+                ];
+                more.into_iter().flatten().fold(limit, |text, more| text + &more)
+            }
+        }
+    }
+}
+
+impl fmt::Display for Usage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({}): ", self.control, self.scope)?;
+        if let Some(used) = self.used {
+            write!(f, "{used} of ")?;
+        }
+        f.write_str(&self.terms())?;
+        if self.action == Action::Refuse { Ok(()) } else { write!(f, ", then {}", self.action) }
+    }
 }
 
 impl Limits {
@@ -98,8 +157,22 @@ impl Limits {
         self.scopes().flat_map(|(scope, limits)| limits.list_own(scope)).collect()
     }
 
+    fn fine_print(&self, control: Control) -> FinePrint {
+        match control {
+            Control::Duplicates => self.duplicates.map(FinePrint::Window),
+            Control::OrderRate => self.order_rate.map(FinePrint::Window),
+            Control::MaxPercentOfVolume => self.min_volume.map(FinePrint::MinVolume),
+            Control::PriceProtection => self.price_protection.map(FinePrint::Bands),
+            _ => None,
+        }
+        .unwrap_or(FinePrint::None)
+    }
+
     fn list_own(&self, scope: Scope) -> impl Iterator<Item = Usage> {
-        let row = move |control, limit| Usage { scope, control, limit, used: None, action: Action::Refuse };
+        let row = move |control, limit| {
+            let fine_print = self.fine_print(control);
+            Usage { scope, control, limit, used: None, action: Action::Refuse, fine_print }
+        };
         let shares = |shares: u32| Figure::Shares(shares.into());
         let figures = [
             (Control::MaxOrderQty, self.max_order_qty.map(shares)),

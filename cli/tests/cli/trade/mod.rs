@@ -1,8 +1,10 @@
 //! `floorlink trade`, against the simulator.
 
+mod check;
 mod controls;
 mod input;
 mod session;
+mod switch;
 mod terminal;
 mod words;
 
@@ -31,12 +33,22 @@ impl Rig {
     fn new(settings: Settings) -> Self {
         let simulator = Simulator::builder(settings).start().unwrap();
         let rig = Self { simulator, folder: TempDir::new().unwrap() };
-        std::fs::write(rig.config(), rig.simulator.config_toml("journal")).unwrap();
+        rig.configure("");
         rig
     }
 
     fn config(&self) -> PathBuf {
         self.folder.path().join("desk.toml")
+    }
+
+    /// Puts `tables` at the end of the config.
+    fn configure(&self, tables: &str) {
+        std::fs::write(self.config(), format!("{}\n{tables}", self.simulator.config_toml("journal")))
+            .unwrap();
+    }
+
+    fn journal(&self) -> String {
+        self.folder.path().join("journal").to_str().unwrap().to_owned()
     }
 
     fn command(&self, args: &[&str]) -> Command {

@@ -1,0 +1,133 @@
+//! `floorlink kill` and `floorlink release`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, anyhow};
+use floorlink::risk::{Confirmation, SwitchRequest};
+use floorlink::{Error, OrderState};
+
+use crate::failure::{Failure, Outcome};
+use crate::output::{self, Style};
+use crate::show::{self, Format, Line, counted};
+
+/// Pull a session's kill switch: block new orders, and cancel the rest
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+It works through the journal's folder, and opens no network port. The kill outlives restarts and days,
+until `floorlink release`. It exits 0 only if the client is logged on and no order can still trade.
+
+Example:
+  floorlink kill --journal journal")]
+pub struct Kill {
+    #[command(flatten)]
+    target: Target,
+}
+
+/// Let a session take orders again, after a kill or a credit limit's block
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+A client that is not running is released as it next starts. The cancels of a kill still go out.
+
+Example:
+  floorlink release --journal journal")]
+pub struct Release {
+    #[command(flatten)]
+    target: Target,
+}
+
+#[derive(Debug, clap::Args)]
+struct Target {
+    /// The folder of the session's journal
+    #[arg(long, value_name = "DIR")]
+    journal: PathBuf,
+
+    /// How long to wait for the client, and for the gateway's answers
+    #[arg(long, value_name = "SECONDS", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..=3600))]
+    wait: u16,
+
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+}
+
+impl Target {
+    fn confirm(&self, request: Result<SwitchRequest, Error>, word: &str) -> Result<Confirmation, Failure> {
+        let request = request.map_err(crate::journal::failure)?;
+        let found = request.wait(Duration::from_secs(self.wait.into()));
+        Ok(found.with_context(|| format!("the {word} is recorded, but is NOT confirmed"))?)
+    }
+
+    fn print(&self, open: &[OrderState], last: Line) -> io::Result<()> {
+        let (mut out, format) = (output::stdout(), Format::of_stdout(self.json));
+        for line in open.iter().map(show::order).chain([last]) {
+            writeln!(out, "{}", line.render_untimed(format))?;
+        }
+        out.flush()
+    }
+}
+
+/// The word for what the client was found to be doing.
+fn client(found: &Confirmation) -> &'static str {
+    match found {
+        Confirmation { is_connected: true, .. } => "ready",
+        Confirmation { is_running: false, .. } => "stopped",
+        Confirmation { is_confirmed: false, .. } => "stuck",
+        _ => "disconnected",
+    }
+}
+
+fn summary(name: &'static str, style: Style, words: &str, found: &Confirmation) -> Line {
+    Line::new(name, style, words).with("confirmed", found.is_confirmed).with("client", client(found))
+}
+
+pub fn kill(Kill { target }: Kill) -> Outcome {
+    let found = target.confirm(SwitchRequest::kill(&target.journal), "kill")?;
+    let open = counted(found.open.len() as u64, "order");
+    let (style, words) = match found.open[..] {
+        [] if found.is_connected => (Style::Good, "orders are blocked, and none is open".to_owned()),
+        _ => (Style::Bad, format!("{open} can still trade, as far as the journal knows")),
+    };
+    let ids: Vec<_> = found.open.iter().map(|order| order.id).collect();
+    let printed = target.print(&found.open, summary("killed", style, &words, &found).with("orders", ids));
+
+    let why = match found {
+        Confirmation { is_confirmed: true, is_killed: false, .. } => {
+            return Err(anyhow!("the kill was acted on, but has been released since").into());
+        }
+        Confirmation { is_connected: true, .. } if found.open.is_empty() => return Ok(printed?),
+        Confirmation { is_connected: true, .. } => {
+            "the gateway has spared these, or has yet to answer. If they must come off now, call NYSE"
+        }
+        Confirmation { is_running: false, .. } => {
+            "no client is running. The cancels go out when it is back. If that is too late, call NYSE"
+        }
+        Confirmation { is_confirmed: false, .. } => {
+            "the client has not answered, and may be stuck. It blocks and cancels when it runs again or is \
+             restarted. If that is too late, call NYSE"
+        }
+        _ => "the client is disconnected. The cancels go out when it is back. If that is too late, call NYSE",
+    };
+    Err(anyhow!("orders are blocked but NOT cancelled: {why}").into())
+}
+
+pub fn release(Release { target }: Release) -> Outcome {
+    let found = target.confirm(SwitchRequest::release(&target.journal), "release")?;
+    let words = match found {
+        Confirmation { is_confirmed: true, is_killed: true, .. } => {
+            return Err(anyhow!(
+                "the kill switch is still pulled, by a kill that is dated after this release"
+            )
+            .into());
+        }
+        Confirmation { is_confirmed: true, .. } => "the client takes orders again",
+        Confirmation { is_running: false, .. } => "no client is running; the next one will take orders",
+        _ => {
+            let why = "the client has not answered, and may be stuck. The release is recorded, and takes effect \
+                       when it runs again or is restarted";
+            return Err(anyhow!(why).into());
+        }
+    };
+    Ok(target.print(&[], summary("released", Style::Good, words, &found))?)
+}

@@ -1,0 +1,108 @@
+//! The parts of a start that can be tried without one, for `floorlink check`. Nothing here dials or writes.
+
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+use floorlink_session::journal::JournalSettings;
+use rustls::pki_types::{CertificateDer, UnixTime};
+use rustls::server::ParsedCertificate;
+use rustls::{CertificateError, RootCertStore};
+
+use crate::journal::Journal;
+use crate::{Config, ConfigError, Error, JournalError, Timestamp};
+
+/// The least room in which a client takes orders: its journal's current file, and the next.
+pub const LEAST_ROOM: u64 = 2 * JournalSettings::SEGMENT_SIZE as u64;
+
+/// Reads the password, if the protocol has one.
+pub fn password(config: &Config) -> Result<(), ConfigError> {
+    config.settings().map(drop)
+}
+
+/// What the `[tls]` table comes to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Certificates {
+    /// There is no such table.
+    Unused,
+    /// We show no certificate of our own.
+    AuthorityOnly,
+    /// Every certificate that we show is valid between these times.
+    Valid {
+        /// The latest start.
+        from: Timestamp,
+        /// The earliest end.
+        until: Timestamp,
+    },
+}
+
+/// Reads the certificates and the key.
+pub fn certificates(config: &Config) -> Result<Certificates, ConfigError> {
+    let Some(secure) = config.secure()? else { return Ok(Certificates::Unused) };
+    let schemes = secure.config.crypto_provider().signature_verification_algorithms.supported_schemes();
+    let Some(ours) = secure.config.client_auth_cert_resolver.resolve(&[], &schemes) else {
+        return Ok(Certificates::AuthorityOnly);
+    };
+    let (mut from, mut until) = (Timestamp::default(), Timestamp::from_unix_nanos(u64::MAX));
+    for certificate in &ours.cert {
+        let fault = |why| ConfigError::of("tls.certificate", why);
+        from = from.max(bound(certificate, 0).map_err(fault)?.unwrap_or(from));
+        until = until.min(bound(certificate, u64::MAX).map_err(fault)?.unwrap_or(until));
+    }
+    Ok(Certificates::Valid { from, until })
+}
+
+/// The end of a certificate's life that a time lies beyond. rustls tells of it only by refusing that time.
+fn bound(certificate: &CertificateDer<'_>, seconds: u64) -> Result<Option<Timestamp>, rustls::Error> {
+    use CertificateError::{ExpiredContext, NotValidYetContext};
+    let (parsed, roots) = (ParsedCertificate::try_from(certificate)?, RootCertStore::empty());
+    let time = UnixTime::since_unix_epoch(Duration::from_secs(seconds));
+    Ok(match rustls::client::verify_server_cert_signed_by_trust_anchor(&parsed, &roots, &[], time, &[]) {
+        Err(rustls::Error::InvalidCertificate(
+            ExpiredContext { not_after: bound, .. } | NotValidYetContext { not_before: bound, .. },
+        )) => Some(Timestamp::from_unix_nanos(bound.as_secs().saturating_mul(1_000_000_000))),
+        _ => None,
+    })
+}
+
+/// Opens the config's journal, unless it has yet to be made. It must be this session's.
+pub fn journal(config: &Config) -> Result<Option<Journal>, Error> {
+    let failed = |problem| Error::Journal { folder: config.journal().display().to_string(), problem };
+    if config.journal().is_file() {
+        return Err(failed(io::Error::other("it is a file, where a folder is needed").into()));
+    }
+    let journal = match Journal::open(config.journal()) {
+        Err(Error::Journal { problem: JournalError::Empty, .. }) => return Ok(None),
+        Err(Error::Journal { problem: JournalError::Io(error), .. })
+            if error.kind() == io::ErrorKind::NotFound =>
+        {
+            return Ok(None);
+        }
+        journal => journal?,
+    };
+    // The password is another check's business.
+    let wanted = config.clone().map_pillar(|pillar| pillar.password("unused")).settings()?.0.journal.identity;
+    if (journal.kind(), journal.sender_comp_id(), journal.party())
+        != (wanted.kind, wanted.sender, wanted.party)
+    {
+        let (kind, sender, party) = (journal.kind(), journal.sender_comp_id(), journal.party());
+        let why = format!(
+            "it belongs to the {kind} session {sender} ({party}), not to the {wanted}; give each session a folder of its own"
+        );
+        return Err(failed(io::Error::other(why).into()));
+    }
+    Ok(Some(journal))
+}
+
+/// The bytes that this user can add to a folder, which need not exist yet. It fails if they may not write there.
+pub fn room(folder: &Path) -> io::Result<u64> {
+    use rustix::fs::{Access, access, statvfs};
+    let folder = std::path::absolute(folder)?;
+    let nearest = folder.ancestors().find(|path| path.exists()).unwrap_or(&folder);
+    if !nearest.is_dir() {
+        return Err(io::Error::other(format!("{} is not a folder", nearest.display())));
+    }
+    access(nearest, Access::WRITE_OK | Access::EXEC_OK)?;
+    let disk = statvfs(nearest)?;
+    Ok(disk.f_bavail.saturating_mul(disk.f_frsize))
+}
