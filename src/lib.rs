@@ -15,6 +15,7 @@ mod refusal;
 pub mod risk;
 pub mod utpdirect;
 mod venue;
+mod words;
 
 pub use client::{Client, Events, Poller, Request, Ticket};
 pub use config::{Config, ConfigError, Hours, Pacing, Tls};

@@ -8,7 +8,7 @@ use pillar_fix::{Tag, tag};
 
 use super::fields::{Extras, Fields};
 use super::rules::{self, refuse};
-use super::{OrdType, Order, PillarVenue, Routing};
+use super::{Order, OrderType, PillarVenue, Routing};
 use crate::venue::{Ask, Basis, Draft};
 use crate::{Refusal, RefusalCode};
 
@@ -88,7 +88,7 @@ impl Fields {
 /// Drops the fields that new terms leave without a meaning.
 #[inline]
 fn drop_outdated(order: &mut Fields, new: &Fields) {
-    if new.ord_type == Some(OrdType::Market) {
+    if new.order_type == Some(OrderType::Market) {
         order.price = None;
     }
     let Some(extras) = &mut order.extras else { return };

@@ -12,8 +12,8 @@ use super::profile::Profile;
 use super::venue::{Identity, PillarVenue};
 use super::wire::{Wire, append, put, split};
 use super::{
-    Attribution, Auctions, Capacity, Change, ExecInst, ExtendedExecInst, IfLocked, OrdType, Order, Percent,
-    Report, Routing, SelfTradePrevention, TimeInForce, TradingSession,
+    Attribution, Auctions, CancelInsteadOfReprice, Capacity, Change, ExecInst, ExtendedExecInst, IfLocked,
+    Order, OrderType, Percent, Report, Routing, SelfTradePrevention, TimeInForce, TradingSession,
 };
 use crate::Refusal;
 use crate::venue::Draft;
@@ -170,7 +170,7 @@ macro_rules! fields {
 fields! {
     usual {
         /// OrdType(40).
-        ord_type: OrdType = ORD_TYPE;
+        order_type: OrderType = ORD_TYPE;
         /// Price(44): the limit.
         price: Price = PRICE;
         /// TimeInForce(59).
@@ -221,8 +221,8 @@ fields! {
         attribution(Attribution): Attribution = ATTRIBUTED_QUOTE;
         /// ProactiveIfLocked(20002).
         if_locked(IfLocked): IfLocked = PROACTIVE_IF_LOCKED;
-        /// CancelInsteadOfReprice(20003): whether the order is cancelled where it would be repriced.
-        cancel_instead_of_reprice(bool): bool = CANCEL_INSTEAD_OF_REPRICE;
+        /// CancelInsteadOfReprice(20003).
+        cancel_instead_of_reprice(CancelInsteadOfReprice): CancelInsteadOfReprice = CANCEL_INSTEAD_OF_REPRICE;
         /// TargetStrategy(20046): the algo's strategy, as its provider names it.
         strategy(Strategy): Strategy = TARGET_STRATEGY;
         /// EffectiveTime(168), to the second: when the algo starts.
@@ -323,7 +323,7 @@ impl Fields {
         use TradingSession::{CoreLate, Early, EarlyCore, EarlyCoreLate, Late};
         let extras = self.extras.as_ref();
         let style = Style {
-            is_market: self.ord_type == Some(OrdType::Market),
+            is_market: self.order_type == Some(OrderType::Market),
             is_iso: matches!(extras.and_then(|it| it.exec_inst), Some(ExecInst::Iso | ExecInst::TradeAtIso)),
             is_ioc: self.time_in_force == Some(TimeInForce::Ioc),
             on_open: self.time_in_force == Some(TimeInForce::OnOpen),

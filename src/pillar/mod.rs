@@ -19,6 +19,7 @@ mod cross;
 mod fields;
 mod inbound;
 mod order;
+mod percent;
 mod profile;
 mod report;
 mod rules;
@@ -35,6 +36,7 @@ pub use change::Change;
 pub use cross::{Allocation, Cross, Party};
 pub(crate) use inbound::{read, terms};
 pub use order::Order;
+pub use percent::Percent;
 pub use report::Report;
 pub use settings::Settings;
 pub use steps::{

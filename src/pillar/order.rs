@@ -7,7 +7,7 @@ use floorlink_types::{Badge, Mpid, ParentId, Price, Qty, Side, Symbol};
 
 use super::fields::Fields;
 use super::{
-    Capacity, ExecInst, ExtendedExecInst, OrdType, PillarVenue, Routing, TimeInForce, TradingSession, rules,
+    Capacity, ExecInst, ExtendedExecInst, OrderType, PillarVenue, Routing, TimeInForce, TradingSession, rules,
 };
 use crate::Refusal;
 use crate::venue::{Ask, Basis, Draft};
@@ -72,16 +72,16 @@ impl Order {
         imbalance_offset:
             time_in_force(TimeInForce::OnClose), extended_exec_inst(ExtendedExecInst::ImbalanceOffset);
         /// A limit order that takes the best price level before it moves on to the next.
-        inside_limit: ord_type(OrdType::InsideLimit);
+        inside_limit: order_type(OrderType::InsideLimit);
         /// Follows the best price on its own side, up to `price`.
-        primary_peg: ord_type(OrdType::Pegged), exec_inst(ExecInst::PrimaryPeg);
+        primary_peg: order_type(OrderType::Pegged), exec_inst(ExecInst::PrimaryPeg);
         /// Follows the last sale, up to `price`.
-        last_sale_peg: ord_type(OrdType::Pegged), exec_inst(ExecInst::LastSalePeg);
+        last_sale_peg: order_type(OrderType::Pegged), exec_inst(ExecInst::LastSalePeg);
         /// A primary peg that may use discretion to trade.
-        discretionary_peg: ord_type(OrdType::Pegged), exec_inst(ExecInst::PrimaryPeg),
+        discretionary_peg: order_type(OrderType::Pegged), exec_inst(ExecInst::PrimaryPeg),
             extended_exec_inst(ExtendedExecInst::Discretionary);
         /// A primary peg that is not shown.
-        dark_peg: ord_type(OrdType::Pegged), exec_inst(ExecInst::PrimaryPeg),
+        dark_peg: order_type(OrderType::Pegged), exec_inst(ExecInst::PrimaryPeg),
             extended_exec_inst(ExtendedExecInst::DarkPrimaryPeg);
         /// Works unseen at the midpoint, up to `price`.
         midpoint: exec_inst(ExecInst::Midpoint);
@@ -122,7 +122,7 @@ impl Order {
             qty: Some(qty),
             symbol: Some(symbol),
             price,
-            ord_type: Some(if price.is_some() { OrdType::Limit } else { OrdType::Market }),
+            order_type: Some(if price.is_some() { OrderType::Limit } else { OrderType::Market }),
             time_in_force: Some(TimeInForce::Day),
             trading_session: Some(TradingSession::Core),
             capacity: Some(Capacity::Agency),

@@ -127,7 +127,7 @@ impl<'a> Report<'a> {
         /// ClOrdID(11): the request that it answers, or the order that it is about.
         id: ClOrdId = CL_ORD_ID;
         /// OrigClOrdID(41): the id that the request named.
-        original_id: ClOrdId = ORIG_CL_ORD_ID;
+        orig_id: ClOrdId = ORIG_CL_ORD_ID;
         /// OrderID(37): the exchange's id for the order, which market data shows.
         order_id: OrderId = ORDER_ID;
         /// ExecID(17).
@@ -137,7 +137,7 @@ impl<'a> Report<'a> {
         /// ExecType(150): what happened.
         exec_type: ExecType = EXEC_TYPE;
         /// OrdStatus(39): where the order stands.
-        ord_status: ExecType = ORD_STATUS;
+        order_status: ExecType = ORD_STATUS;
         /// ExecTransType(20).
         exec_trans_type: ExecTransType = EXEC_TRANS_TYPE;
         /// Side(54), on a cross.
@@ -147,7 +147,7 @@ impl<'a> Report<'a> {
         /// CumQty(14): the shares traded so far.
         cum_qty: Qty = CUM_QTY;
         /// LeavesQty(151): the shares still open.
-        leaves_qty: Qty = LEAVES_QTY;
+        leaves: Qty = LEAVES_QTY;
         /// LastQty(32): the shares of this fill or billable cancel, and otherwise zero.
         last_qty: Qty = LAST_QTY;
         /// LastPx(31): the price of this fill or billable cancel, and otherwise zero.

@@ -11,7 +11,7 @@ use pillar_fix::{Layout, Tag, tag};
 
 use super::fields::{Extras, Fields};
 use super::profile::Profile;
-use super::{ExtendedExecInst, OrdType, PillarVenue, Routing, SelfTradePrevention, TimeInForce};
+use super::{ExtendedExecInst, OrderType, PillarVenue, Routing, SelfTradePrevention, TimeInForce};
 use crate::RefusalCode::{BadIncrement, BadText, Conflict, OutOfRange, TooLong};
 use crate::{Refusal, RefusalCode};
 
@@ -152,7 +152,7 @@ pub(super) fn check_order(order: &Fields, venue: &PillarVenue, least_qty: u32) -
     };
     check_qty(tag::ORDER_QTY, order.qty, least_qty, most)?;
 
-    match (order.ord_type == Some(OrdType::Market), order.price) {
+    match (order.order_type == Some(OrderType::Market), order.price) {
         (true, Some(price)) => return Err(refuse(Conflict, tag::PRICE, price, "is not for a market order")),
         (false, None) => return Err(missing(tag::PRICE, "is needed on all but a market order")),
         _ => limits.price.check(tag::PRICE, order.price)?,

@@ -1,76 +1,13 @@
 //! The values of coded fields. Each is read and written as a word, such as `on-close`.
 
-use std::fmt;
-use std::str::FromStr;
-
-use floorlink_types::{Price, Problem, ValueError};
 use pillar_fix::{Tag, Writer};
 
 use super::wire::Wire;
+use crate::words::words;
 
 mod code {
     pub(super) use pillar_fix::CancelOnDisconnect;
     pub(super) use pillar_fix::code::*;
-}
-
-/// Declares enums that have a word for each value.
-macro_rules! words {
-    ($(
-        $(#[$doc:meta])*
-        $name:ident, $kind:literal {
-            $(#[$first_doc:meta])* $first:ident = $first_word:literal,
-            $($(#[$note:meta])* $variant:ident = $word:literal,)*
-        }
-    )*) => {$(
-        $(#[$doc])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum $name {
-            $(#[$first_doc])* #[doc = concat!("\n\nWritten `", $first_word, "`.")] $first,
-            $($(#[$note])* #[doc = concat!("\n\nWritten `", $word, "`.")] $variant,)*
-        }
-
-        impl $name {
-            /// Every value.
-            pub const ALL: &[Self] = &[Self::$first, $(Self::$variant),*];
-
-            /// The word that it is written as.
-            pub const fn as_str(self) -> &'static str {
-                match self {
-                    Self::$first => $first_word,
-                    $(Self::$variant => $word,)*
-                }
-            }
-        }
-
-        impl FromStr for $name {
-            type Err = ValueError;
-
-            fn from_str(text: &str) -> Result<Self, ValueError> {
-                let problem = Problem::Form { expected: concat!("one of: ", $first_word $(, ", ", $word)*) };
-                let found = Self::ALL.iter().find(|value| value.as_str().eq_ignore_ascii_case(text));
-                found.copied().ok_or_else(|| ValueError::new($kind, text.as_bytes(), problem))
-            }
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(self.as_str())
-            }
-        }
-
-        impl serde::Serialize for $name {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.serialize_str(self.as_str())
-            }
-        }
-
-        impl<'de> serde::Deserialize<'de> for $name {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
-            }
-        }
-    )*};
 }
 
 /// Declares enums that have a word, and one of the codec's codes, for each value.
@@ -143,7 +80,7 @@ coded! {
     }
 
     /// OrdType(40).
-    OrdType, "order type", OrdType {
+    OrderType, "order type", OrdType {
         /// At any price.
         Market = "market" Market,
         /// At the price or better.
@@ -280,6 +217,14 @@ coded! {
         TradeNonDisplayed = "trade-non-displayed" TradeNonDisplayed,
     }
 
+    /// CancelInsteadOfReprice(20003): when an order is cancelled where it would be repriced.
+    CancelInsteadOfReprice, "reprice instruction", CancelInsteadOfReprice {
+        /// Never: it is repriced as its type calls for.
+        Off = "off" Off,
+        /// Whatever the reason for the new price.
+        Always = "always" Always,
+    }
+
     /// AuctionEligible(20048): the auctions that an algo may take part in.
     Auctions, "auctions", AuctionEligible {
         /// Neither.
@@ -389,46 +334,5 @@ coded! {
         Slp = "slp" Slp,
         /// A floor broker.
         FloorBroker = "floor-broker" FloorBroker,
-    }
-}
-
-/// An exact share of the market's volume, from 0 to 100. It is read from `12.5` or `12.5%`.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Percent(Price);
-
-impl FromStr for Percent {
-    type Err = ValueError;
-
-    fn from_str(text: &str) -> Result<Self, ValueError> {
-        let refuse = |problem| ValueError::new("percentage", text.as_bytes(), problem);
-        let number = text.strip_suffix('%').unwrap_or(text);
-        let share: Price = number.parse().map_err(|error: ValueError| refuse(error.problem()))?;
-        if share > Price::new(100, 0)? {
-            return Err(refuse(Problem::TooLarge { limit: "100" }));
-        }
-        Ok(Self(share))
-    }
-}
-
-impl fmt::Display for Percent {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{:.0}", self.0))
-    }
-}
-
-impl fmt::Debug for Percent {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Percent({self})")
-    }
-}
-
-impl Wire for Percent {
-    #[inline(always)]
-    fn write(self, tag: Tag, writer: &mut Writer<'_>) {
-        self.0.write(tag, writer);
-    }
-
-    fn read(tag: Tag, value: &[u8]) -> Option<Self> {
-        Price::read(tag, value).map(Self)
     }
 }

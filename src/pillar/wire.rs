@@ -52,7 +52,6 @@ const fn switch(tag: Tag) -> [&'static [u8]; 2] {
         tag::TARGET_SUB_ID => [b"", b"RET"],
         tag::SPECIAL_ORD_TYPE => [b"", b"8"],
         tag::INTEREST_TYPE => [b"", b"Y"],
-        tag::CANCEL_INSTEAD_OF_REPRICE => [b"0", b"3"],
         tag::LOCATE_REQD => [b"N", b"Y"],
         _ => [b"0", b"1"],
     }

@@ -10,7 +10,7 @@ use floorlink_types::{Price, Qty};
 use zerocopy::FromBytes;
 
 use super::options::Options;
-use super::{Capacity, ExecInst, Order, OrderType, Routing, SelfTrade, Side, TimeInForce};
+use super::{Capacity, ExecInst, Order, OrderType, Routing, SelfTradePrevention, Side, TimeInForce};
 use crate::{Refusal, RefusalCode};
 
 /// What a partial cancel adds to a body.
@@ -49,9 +49,9 @@ pub(super) fn render(order: &Order) -> Result<NewOrder4, Refusal> {
         max_floor: options.max_floor.unwrap_or_default().into(),
         price,
         offset,
-        min_trade_size: options.min_trade_size.unwrap_or_default().into(),
+        min_trade_size: options.min_qty.unwrap_or_default().into(),
         status: flag(options.offset == Some(Price::ZERO), StatusIndicators::ZERO_OFFSET)
-            | flag(options.min_trade_size == Some(Qty::ZERO), StatusIndicators::ZERO_MIN_TRADE_SIZE)
+            | flag(options.min_qty == Some(Qty::ZERO), StatusIndicators::ZERO_MIN_TRADE_SIZE)
             | flag(options.min_trigger == Some(Qty::ZERO), StatusIndicators::ZERO_MIN_TRIGGER),
         min_trigger: options.min_trigger.unwrap_or_default().into(),
         scale,
@@ -59,7 +59,7 @@ pub(super) fn render(order: &Order) -> Result<NewOrder4, Refusal> {
         exec_inst: ExecInst::field(order.exec_inst),
         side: Side::field(order.side),
         order_type: OrderType::field(order.order_type),
-        tif: TimeInForce::field(order.time_in_force()),
+        tif: TimeInForce::field(order.life()),
         capacity: Capacity::field(options.capacity.unwrap_or(Capacity::Agency)),
         routing: Routing::field(order.route()),
         reserve: options.max_floor.map_or(Code::NULL, |_| true.into()),
@@ -68,7 +68,7 @@ pub(super) fn render(order: &Order) -> Result<NewOrder4, Refusal> {
         clearing_firm: text("ClearingFirm", options.clearing_firm)?,
         account: text("Account", options.account)?,
         client_id: text("ClientID", options.client_id)?,
-        stp: SelfTrade::field(options.self_trade),
+        stp: SelfTradePrevention::field(options.self_trade_prevention),
         ..NewOrder4::new()
     })
 }
@@ -79,14 +79,14 @@ pub(super) fn recall(message: &NewOrder4) -> Option<Order> {
     let size = |qty: Qty, flag| is_set(qty.get(), flag).then_some(qty);
     let offset = message.offset.at(message.scale).ok()?;
     let options = Options {
-        tif: TimeInForce::from_code(message.tif.get()),
+        time_in_force: TimeInForce::from_code(message.tif.get()),
         capacity: Capacity::from_code(message.capacity.get()),
         routing: Routing::from_code(message.routing.get()),
         max_floor: (message.reserve == true.into()).then(|| message.max_floor.get()),
         offset: is_set(message.offset.raw(), StatusIndicators::ZERO_OFFSET).then_some(offset),
-        min_trade_size: size(message.min_trade_size.get(), StatusIndicators::ZERO_MIN_TRADE_SIZE),
+        min_qty: size(message.min_trade_size.get(), StatusIndicators::ZERO_MIN_TRADE_SIZE),
         min_trigger: size(message.min_trigger.get(), StatusIndicators::ZERO_MIN_TRIGGER),
-        self_trade: SelfTrade::from_code(message.stp.get()),
+        self_trade_prevention: SelfTradePrevention::from_code(message.stp.get()),
         client_id: message.client_id.optional().ok()?,
         sub_id: message.sub_id.optional().ok()?,
         clearing_firm: message.clearing_firm.optional().ok()?,

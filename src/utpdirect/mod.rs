@@ -17,6 +17,7 @@
 //! ```
 
 mod body;
+mod branch;
 mod change;
 mod options;
 mod order;
@@ -29,20 +30,27 @@ mod tests;
 mod values;
 mod venue;
 
-pub use ::utpdirect::{BranchCode, IdError, suffix_meaning};
+pub use ::utpdirect::suffix_meaning;
+pub use branch::BranchCode;
 pub use change::Change;
 pub use order::Order;
 pub(crate) use read::{read, terms};
 pub use report::Report;
 pub use settings::Settings;
-pub use values::{Capacity, ExecInst, Fills, OrderType, Routing, SelfTrade, Side, TimeInForce};
+pub use values::{
+    Capacity, ExecInst, FillFormat, OrderType, Routing, SelfTradePrevention, Side, TimeInForce,
+};
 pub(crate) use venue::UtpVenue;
 
-/// The codes in a [`Report`]. Each enum keeps a value that the specification does not list.
+/// The codes as they are on the wire, which is how a [`Report`] gives them. Each enum keeps a value
+/// that the specification does not list.
+///
+/// An order takes the enums of the same names in [`utpdirect`](crate::utpdirect), which have only the
+/// listed values, and convert into these.
 pub mod codes {
     pub use ::utpdirect::{
         AwayMarket, Billing, BillingRate, BustType, CancelReason, Capacity, DisplayedLiquidity, ExecInst,
         ExecTransType, FillStatus, LogonRejectCode, Market, MsgType, OrderType, RejectCode, Rejected,
-        ReplaceKind, Routing, SelfTrade, Side, TimeInForce,
+        ReplaceKind, Routing, SelfTradePrevention, Side, TimeInForce,
     };
 }

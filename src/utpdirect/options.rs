@@ -2,7 +2,7 @@
 
 use floorlink_types::{Account, Firm, Mpid, Price, Qty, SubId};
 
-use super::{Capacity, Change, Order, Routing, SelfTrade, TimeInForce};
+use super::{Capacity, Change, Order, Routing, SelfTradePrevention, TimeInForce};
 
 macro_rules! options {
     ($($(#[$doc:meta])* $name:ident($argument:ty) -> $type:ty;)*) => {
@@ -35,7 +35,7 @@ macro_rules! options {
 
 options! {
     /// Sets how long the order lasts.
-    tif(TimeInForce) -> TimeInForce;
+    time_in_force(TimeInForce) -> TimeInForce;
     /// Sets the kind of account.
     capacity(Capacity) -> Capacity;
     /// Sets where and with whom the order may trade.
@@ -46,12 +46,12 @@ options! {
     /// Sets the least by which a retail price improvement order betters the quote. It may be zero.
     offset(Price) -> Price;
     /// Sets the fewest shares that an immediate order may trade. It may be zero.
-    min_trade_size(impl Into<Qty>) -> Qty;
+    min_qty(impl Into<Qty>) -> Qty;
     /// Sets the fewest shares on the other side that set off a midpoint order. It may be zero.
     min_trigger(impl Into<Qty>) -> Qty;
     /// Keeps the order from trading with another that has this set and the same
     /// [`client_id`](Self::client_id), which is then needed.
-    self_trade(SelfTrade) -> SelfTrade;
+    self_trade_prevention(SelfTradePrevention) -> SelfTradePrevention;
     /// Sets the MPID whose orders must not trade with each other.
     client_id(Mpid) -> Mpid;
     /// Sets the SenderSubID, which reports repeat.

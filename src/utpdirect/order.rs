@@ -5,7 +5,7 @@ use floorlink_orders::{RequestKind, Terms};
 use floorlink_types::{ClOrdId, Firm, Mpid, Price, Qty, Symbol};
 
 use super::options::Options;
-use super::{ExecInst, OrderType, Routing, SelfTrade, Side, TimeInForce, UtpVenue, body};
+use super::{ExecInst, OrderType, Routing, SelfTradePrevention, Side, TimeInForce, UtpVenue, body};
 use crate::Refusal;
 use crate::venue::{Ask, Basis, Draft};
 
@@ -86,7 +86,7 @@ impl Order {
         symbol: Symbol,
         price: Option<Price>,
     ) -> Self {
-        Self::day(side, qty, symbol, price).tif(TimeInForce::Ioc)
+        Self::day(side, qty, symbol, price).ioc()
     }
 
     /// Stays on the book from day to day. The journal carries it over.
@@ -96,7 +96,7 @@ impl Order {
         symbol: Symbol,
         price: Price,
     ) -> Self {
-        Self::limit(side, qty, symbol, price).tif(TimeInForce::Gtc)
+        Self::limit(side, qty, symbol, price).time_in_force(TimeInForce::Gtc)
     }
 
     /// An immediate order that trades at least `least` shares, or none.
@@ -107,7 +107,7 @@ impl Order {
         price: Price,
         least: impl Into<Qty>,
     ) -> Self {
-        Self::immediate_or_cancel(side, qty, symbol, Some(price)).min_trade_size(least)
+        Self::immediate_or_cancel(side, qty, symbol, Some(price)).min_qty(least)
     }
 
     /// Shows only `shown` shares at a time, and shows more as those trade.
@@ -127,13 +127,8 @@ impl Order {
     }
 
     /// ISO: trades at once at NYSE, even through better quotes. Taking those is the sender's duty.
-    pub fn intermarket_sweep(
-        side: impl Into<Side>,
-        qty: impl Into<Qty>,
-        symbol: Symbol,
-        price: Price,
-    ) -> Self {
-        Self::immediate_or_cancel(side, qty, symbol, Some(price)).routing(Routing::IntermarketSweep)
+    pub fn iso(side: impl Into<Side>, qty: impl Into<Qty>, symbol: Symbol, price: Price) -> Self {
+        Self::immediate_or_cancel(side, qty, symbol, Some(price)).routing(Routing::Iso)
     }
 
     /// SOC: trades at once at NYSE alone, and never through a protected quote.
@@ -158,12 +153,12 @@ impl Order {
 
     /// Trades only in the opening auction.
     pub fn market_on_open(side: impl Into<Side>, qty: impl Into<Qty>, symbol: Symbol) -> Self {
-        Self::market(side, qty, symbol).tif(TimeInForce::Opening)
+        Self::market(side, qty, symbol).time_in_force(TimeInForce::OnOpen)
     }
 
     /// Trades only in the opening auction, at `price` or better.
     pub fn limit_on_open(side: impl Into<Side>, qty: impl Into<Qty>, symbol: Symbol, price: Price) -> Self {
-        Self::limit(side, qty, symbol, price).tif(TimeInForce::Opening)
+        Self::limit(side, qty, symbol, price).time_in_force(TimeInForce::OnOpen)
     }
 
     /// MOC: trades only in the closing auction.
@@ -219,16 +214,16 @@ impl Order {
     }
 
     /// STP: a day order that does not trade with another such order of `client_id`.
-    /// [`self_trade`](Self::self_trade) does the same for other order types.
-    pub fn self_trade_prevention(
+    /// [`self_trade_prevention`](Self::self_trade_prevention) does the same for other order types.
+    pub fn no_self_trade(
         side: impl Into<Side>,
         qty: impl Into<Qty>,
         symbol: Symbol,
         price: Option<Price>,
-        gives_way: SelfTrade,
+        gives_way: SelfTradePrevention,
         client_id: Mpid,
     ) -> Self {
-        Self::day(side, qty, symbol, price).self_trade(gives_way).client_id(client_id)
+        Self::day(side, qty, symbol, price).self_trade_prevention(gives_way).client_id(client_id)
     }
 
     /// MPL: hidden, and trades at the midpoint of the protected quote while that is within `price`.
@@ -244,6 +239,11 @@ impl Order {
         price: Price,
     ) -> Self {
         Self::midpoint(side, qty, symbol, price).routing(Routing::AddLiquidityOnly)
+    }
+
+    /// Trades what it can at once, and cancels the rest.
+    pub fn ioc(self) -> Self {
+        self.time_in_force(TimeInForce::Ioc)
     }
 
     /// Sets a handling instruction.
@@ -263,8 +263,8 @@ impl Order {
     }
 
     #[inline]
-    pub(super) fn time_in_force(&self) -> TimeInForce {
-        self.options.tif.unwrap_or(TimeInForce::Day)
+    pub(super) fn life(&self) -> TimeInForce {
+        self.options.time_in_force.unwrap_or(TimeInForce::Day)
     }
 
     /// The routing that goes out. The list of reject codes wants one on a reserve order, though the
@@ -290,7 +290,7 @@ impl Order {
             symbol: Some(self.symbol),
             qty: self.qty,
             price: self.price,
-            good_till_canceled: self.time_in_force() == TimeInForce::Gtc,
+            good_till_canceled: self.life() == TimeInForce::Gtc,
             owner: Owner::new(None, self.firm, self.options.sub_id, self.options.account),
             reference: None,
         }
@@ -301,9 +301,9 @@ impl Order {
         let (order_type, routing) = (self.order_type, self.options.routing);
         let style = Style {
             is_market: !matches!(order_type, OrderType::Limit | OrderType::LimitOnClose),
-            is_iso: routing == Some(Routing::IntermarketSweep),
-            is_ioc: self.time_in_force() == TimeInForce::Ioc,
-            on_open: self.time_in_force() == TimeInForce::Opening,
+            is_iso: routing == Some(Routing::Iso),
+            is_ioc: self.life() == TimeInForce::Ioc,
+            on_open: self.life() == TimeInForce::OnOpen,
             on_close: matches!(order_type, OrderType::MarketOnClose | OrderType::LimitOnClose)
                 || routing == Some(Routing::ClosingOffset),
             ..Style::default()
@@ -316,10 +316,10 @@ impl Order {
 impl From<crate::Order> for Order {
     #[inline]
     fn from(order: crate::Order) -> Self {
-        let tif = order.ioc.then_some(TimeInForce::Ioc);
+        let time_in_force = order.ioc.then_some(TimeInForce::Ioc);
         Self {
             id: order.id,
-            options: Options { tif, account: order.account, ..Options::default() },
+            options: Options { time_in_force, account: order.account, ..Options::default() },
             ..Self::day(order.side, order.qty, order.symbol, order.price)
         }
     }

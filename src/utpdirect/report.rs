@@ -4,7 +4,8 @@ use std::fmt;
 
 use ::utpdirect::{Alpha, Code, Flag, Message};
 use floorlink_types::{
-    Account, ClOrdId, DealId, ExecId, Firm, OrderId, Price, Qty, SeqNum, SubId, Symbol, TimeOfDay,
+    Account, ClOrdId, DealId, ExecId, Firm, OrderId, Price, Problem, Qty, SeqNum, SubId, Symbol, TimeOfDay,
+    ValueError,
 };
 
 use super::codes::{
@@ -13,10 +14,10 @@ use super::codes::{
 };
 use super::read::{exchange_id, value, view};
 
-/// A view of one message from the gateway, with a method for each field.
+/// A report from the gateway, read from the raw bytes of an event, with a method for each field.
 ///
 /// A method gives `None` if this kind of message lacks the field, if the gateway left it null, or if
-/// its bytes make no such value. [`raw`](Self::raw) always has them.
+/// its bytes make no such value. [`as_bytes`](Self::as_bytes) always has them.
 #[derive(Clone, Copy)]
 pub struct Report<'a> {
     raw: &'a [u8],
@@ -37,24 +38,33 @@ macro_rules! fields {
 }
 
 impl<'a> Report<'a> {
-    /// Views the bytes of one message. If they are not a report, every field is absent.
-    pub fn parse(raw: &'a [u8]) -> Self {
-        Self { raw, message: view(raw) }
+    /// Reads a whole message, which must be a report.
+    pub fn parse(raw: &'a [u8]) -> Result<Self, ValueError> {
+        let report = Self { raw, message: view(raw) };
+        // Every report has a number, and no other message has one that is read here.
+        report.seq_num().map(|_| report).ok_or_else(|| {
+            ValueError::new("report", raw, Problem::Form { expected: "a whole UTPDirect report" })
+        })
     }
 
-    /// The message as it arrived.
-    pub fn raw(&self) -> &'a [u8] {
+    /// The whole message.
+    pub fn as_bytes(&self) -> &'a [u8] {
         self.raw
     }
 
     /// MessageType.
-    pub fn msg_type(&self) -> Option<MsgType> {
-        self.raw.first_chunk().map(|&bytes| u16::from_be_bytes(bytes).into())
+    pub fn msg_type(&self) -> MsgType {
+        u16::from_be_bytes([self.raw[0], self.raw[1]]).into()
+    }
+
+    /// PossResend, on a verbose fill: whether it may have been sent before.
+    pub fn is_resent(&self) -> bool {
+        matches!(self.message, Message::VerboseFill(fill) if fill.poss_resend.get() == Flag::Yes)
     }
 
     fields! {
         /// MsgSeqNum.
-        seq -> SeqNum {
+        seq_num -> SeqNum {
             OrderAck | CancelAck | ReplaceAck | Canceled | Replaced | Reject | BustOrCorrect | ShortFill
                 | VerboseFill: |it| Some(it.seq.get())
         }
@@ -64,7 +74,7 @@ impl<'a> Report<'a> {
                 | VerboseFill: |it| exchange_id(it.order_id)
         }
         /// TransactTime: when the gateway sent it, on a New York clock.
-        time -> TimeOfDay {
+        transact_time -> TimeOfDay {
             OrderAck | CancelAck | ReplaceAck | Canceled | Replaced | Reject | BustOrCorrect | ShortFill
                 | VerboseFill: |it| it.time.time_of_day()
         }
@@ -131,7 +141,7 @@ impl<'a> Report<'a> {
         /// Side.
         side -> Side { ShortFill | VerboseFill: |it| it.side.optional() }
         /// LastMarket: the market that handled the order.
-        market -> Market { ShortFill | VerboseFill: |it| it.market.optional() }
+        last_market -> Market { ShortFill | VerboseFill: |it| it.market.optional() }
         /// BillingIndicator: what the trade did to liquidity.
         billing -> Billing { ShortFill | VerboseFill: |it| it.billing.optional() }
         /// BillingRate: the same in full, with the midpoint codes, the displayed size and away markets.
@@ -170,19 +180,17 @@ impl<'a> Report<'a> {
         /// OrderStatus, on a verbose fill.
         order_status -> FillStatus { VerboseFill: |it| it.order_status.optional() }
         /// ExecTransType, on a verbose fill.
-        trans_type -> ExecTransType { VerboseFill: |it| it.trans_type.optional() }
+        exec_trans_type -> ExecTransType { VerboseFill: |it| it.trans_type.optional() }
         /// OrderType, on a verbose fill.
         order_type -> OrderType { VerboseFill: |it| it.order_type.optional() }
         /// TimeInForce, on a verbose fill. A null one is a day.
-        tif -> TimeInForce { VerboseFill: |it| it.tif.optional().or(Some(TimeInForce::Day)) }
+        time_in_force -> TimeInForce { VerboseFill: |it| it.tif.optional().or(Some(TimeInForce::Day)) }
         /// OrderCapacity, on a verbose fill.
         capacity -> Capacity { VerboseFill: |it| it.capacity.optional() }
         /// ClearingFirm, on a verbose fill.
         clearing_firm -> &'a str { VerboseFill: |it| words(&it.clearing_firm) }
         /// AutoEx, on a verbose fill: whether the trade was automatic.
         auto_ex -> bool { VerboseFill: |it| yes_or_no(it.auto_ex) }
-        /// PossResend, on a verbose fill: whether the gateway has sent it before.
-        poss_resend -> bool { VerboseFill: |it| yes_or_no(it.poss_resend) }
     }
 }
 

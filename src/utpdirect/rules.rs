@@ -85,7 +85,7 @@ impl Order {
             (None | Some(Routing::AutoExecution), _) => Ok(()),
             (Some(Routing::DoNotShip), _) => self.must_be(&DO_NOT_SHIP),
             (Some(Routing::RegNmsIoc), _) => self.must_be(&REG_NMS_IOC),
-            (Some(Routing::IntermarketSweep), _) => self.must_be(&SWEEP),
+            (Some(Routing::Iso), _) => self.must_be(&SWEEP),
             (Some(Routing::ClosingOffset), _) => self.must_be(&CLOSING_OFFSET),
             (Some(Routing::RetailOnly | Routing::RetailNonRoutable | Routing::RetailRoutable), _) => {
                 self.must_be(&RETAIL)
@@ -134,7 +134,7 @@ impl Order {
 
     #[inline]
     fn check_midpoint(&self) -> Result<(), Refusal> {
-        use Routing::{AddLiquidityOnly, DoNotShip, IntermarketSweep, RegNmsIoc};
+        use Routing::{AddLiquidityOnly, DoNotShip, Iso, RegNmsIoc};
         if self.exec_inst != Some(ExecInst::Midpoint) {
             return Ok(());
         }
@@ -142,7 +142,7 @@ impl Order {
         if self.route() != Some(AddLiquidityOnly) {
             self.must_be(&MIDPOINT)?;
         }
-        self.must_be_routed(&MIDPOINT, &[AddLiquidityOnly, DoNotShip, IntermarketSweep, RegNmsIoc])?;
+        self.must_be_routed(&MIDPOINT, &[AddLiquidityOnly, DoNotShip, Iso, RegNmsIoc])?;
         let price = self.price.unwrap_or_default();
         let (code, rule) = match price.digits(2) {
             _ if price <= ONE_DOLLAR => (RefusalCode::OutOfRange, "must be above 1.00 on a midpoint order"),
@@ -154,9 +154,8 @@ impl Order {
 
     #[inline]
     fn check_minimums(&self) -> Result<(), Refusal> {
-        let immediate = self.time_in_force() == Ioc
-            || matches!(self.route(), Some(Routing::RegNmsIoc | Routing::IntermarketSweep));
-        match (self.options.min_trade_size, self.options.min_trigger) {
+        let immediate = self.life() == Ioc || matches!(self.route(), Some(Routing::RegNmsIoc | Routing::Iso));
+        match (self.options.min_qty, self.options.min_trigger) {
             (Some(size), _) if !immediate => Err(conflict(
                 "MinimumTradeSize",
                 size,
@@ -173,21 +172,21 @@ impl Order {
     fn check_self_trade(&self) -> Result<(), Refusal> {
         const RULE: &str = "does not go with self-trade prevention";
         let options = &self.options;
-        if options.self_trade.is_none() {
+        if options.self_trade_prevention.is_none() {
             return Ok(());
         }
-        match (options.client_id, options.min_trade_size, options.min_trigger) {
+        match (options.client_id, options.min_qty, options.min_trigger) {
             (None, ..) => Err(Refusal::missing("ClientID", "is needed for self-trade prevention")),
             (_, Some(size), _) => Err(conflict("MinimumTradeSize", size, RULE)),
             (.., Some(size)) => Err(conflict("MinimumTriggerVol", size, RULE)),
-            _ if self.time_in_force() == Gtc => Err(conflict("TimeInForce", Gtc, RULE)),
+            _ if self.life() == Gtc => Err(conflict("TimeInForce", Gtc, RULE)),
             _ => Ok(()),
         }
     }
 
     fn must_be(&self, &Kind(kind, order_types, times_in_force): &Kind) -> Result<(), Refusal> {
         among("OrderType", self.order_type, kind, order_types)?;
-        among("TimeInForce", self.time_in_force(), kind, times_in_force)
+        among("TimeInForce", self.life(), kind, times_in_force)
     }
 
     fn must_be_routed(&self, kind: &Kind, allowed: &[Routing]) -> Result<(), Refusal> {

@@ -1,24 +1,21 @@
 //! The `[utpdirect]` table of a config.
 
-use std::fmt::Display;
-use std::str::FromStr;
-
 use floorlink_types::{Firm, SubId};
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 
-use super::{BranchCode, Fills};
+use super::{BranchCode, FillFormat};
 
 /// What a UTPDirect session needs to know. In a file it is the `[utpdirect]` table, whose keys are
 /// the names of the methods here.
 ///
 /// ```
-/// use floorlink::utpdirect::{Fills, Settings};
+/// use floorlink::utpdirect::{FillFormat, Settings};
 ///
 /// let settings = Settings::new("ABC".parse()?)
-///     .fills(Fills::Verbose)
+///     .fills(FillFormat::Verbose)
 ///     .first_branch("DAA".parse()?)
 ///     .last_branch("DZZ".parse()?);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// # Ok::<(), floorlink::ValueError>(())
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,18 +24,11 @@ pub struct Settings {
     pub(super) firm: Firm,
     pub(super) sub_id: Option<SubId>,
     pub(super) clearing_firm: Option<Firm>,
-    #[serde(default, deserialize_with = "parsed")]
-    fills: Option<Fills>,
+    fills: Option<FillFormat>,
     #[serde(default)]
     cancel_on_disconnect: bool,
-    #[serde(default, deserialize_with = "parsed")]
     first_branch: Option<BranchCode>,
-    #[serde(default, deserialize_with = "parsed")]
     last_branch: Option<BranchCode>,
-}
-
-fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(from: D) -> Result<Option<T>, D::Error> {
-    String::deserialize(from)?.parse().map(Some).map_err(serde::de::Error::custom)
 }
 
 impl Settings {
@@ -66,7 +56,7 @@ impl Settings {
     }
 
     /// The form of fill to ask for at logon. The default is short.
-    pub fn fills(self, fills: Fills) -> Self {
+    pub fn fills(self, fills: FillFormat) -> Self {
         Self { fills: Some(fills), ..self }
     }
 
@@ -105,7 +95,7 @@ impl Settings {
     }
 
     pub(crate) fn verbose_fills(&self) -> bool {
-        self.fills == Some(Fills::Verbose)
+        self.fills == Some(FillFormat::Verbose)
     }
 
     pub(crate) fn cancels_on_disconnect(&self) -> bool {
@@ -113,9 +103,9 @@ impl Settings {
     }
 
     /// The branch codes of generated ids, in the order of their use.
-    pub(super) fn branches(&self) -> impl Iterator<Item = BranchCode> {
-        let last = self.last_branch.unwrap_or(BranchCode::LAST);
-        std::iter::successors(self.first_branch.or(Some(BranchCode::FIRST)), |branch| branch.next())
-            .take_while(move |&branch| branch <= last)
+    pub(super) fn branches(&self) -> impl Iterator<Item = ::utpdirect::BranchCode> {
+        let first = self.first_branch.map_or(::utpdirect::BranchCode::FIRST, |first| first.0);
+        let last = self.last_branch.map_or(::utpdirect::BranchCode::LAST, |last| last.0);
+        std::iter::successors(Some(first), |branch| branch.next()).take_while(move |&branch| branch <= last)
     }
 }

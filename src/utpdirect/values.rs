@@ -1,11 +1,7 @@
 //! The values that an order can have, and the words that they are written as.
 
-use std::fmt;
-use std::str::FromStr;
-
-use floorlink_types::{Problem, ValueError};
-
 use super::codes;
+use crate::words::words;
 
 /// `as Code` ties each variant to the codec's variant of the same name.
 macro_rules! values {
@@ -13,7 +9,7 @@ macro_rules! values {
         $(#[$doc:meta])*
         $name:ident as $code:ty, $kind:literal { $($(#[$row:meta])* $variant:ident = $word:literal,)* }
     ) => {
-        values! { $(#[$doc])* $name, $kind { $($(#[$row])* $variant = $word,)* } }
+        words! { $(#[$doc])* $name, $kind { $($(#[$row])* $variant = $word,)* } }
 
         impl $name {
             /// The value for a code, unless the specification does not list it.
@@ -33,50 +29,6 @@ macro_rules! values {
                 match value {
                     $($name::$variant => Self::$variant,)*
                 }
-            }
-        }
-    };
-    (
-        $(#[$doc:meta])*
-        $name:ident, $kind:literal {
-            $(#[$first_row:meta])* $first:ident = $first_word:literal,
-            $($(#[$row:meta])* $variant:ident = $word:literal,)*
-        }
-    ) => {
-        $(#[$doc])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum $name {
-            $(#[$first_row])* #[doc = concat!("\n\nWritten `", $first_word, "`.")] $first,
-            $($(#[$row])* #[doc = concat!("\n\nWritten `", $word, "`.")] $variant,)*
-        }
-
-        impl $name {
-            /// Every value.
-            pub const ALL: &[Self] = &[Self::$first, $(Self::$variant),*];
-
-            /// The word that it is written as.
-            pub const fn as_str(self) -> &'static str {
-                match self {
-                    Self::$first => $first_word,
-                    $(Self::$variant => $word,)*
-                }
-            }
-        }
-
-        impl FromStr for $name {
-            type Err = ValueError;
-
-            fn from_str(text: &str) -> Result<Self, ValueError> {
-                let expected = concat!("one of ", $first_word $(, ", ", $word)*);
-                let found = Self::ALL.iter().find(|value| value.as_str().eq_ignore_ascii_case(text));
-                found.copied().ok_or_else(|| ValueError::new($kind, text.as_bytes(), Problem::Form { expected }))
-            }
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(self.as_str())
             }
         }
     };
@@ -124,7 +76,7 @@ values! {
         /// Until it is cancelled, on whatever day.
         Gtc = "gtc",
         /// For the opening auction alone.
-        Opening = "opening",
+        OnOpen = "on-open",
         /// What does not trade at once is cancelled.
         Ioc = "ioc",
     }
@@ -152,7 +104,7 @@ values! {
         /// SOC: trades at once at NYSE alone, and never through a protected quote.
         RegNmsIoc = "reg-nms-ioc",
         /// ISO: trades at NYSE whatever other markets quote.
-        IntermarketSweep = "intermarket-sweep",
+        Iso = "iso",
         /// CO: trades only against an imbalance at the close.
         ClosingOffset = "closing-offset",
         /// RPI: trades only with retail orders.
@@ -198,7 +150,7 @@ values! {
 
 values! {
     /// Which order gives way when two that have the same client id would trade.
-    SelfTrade as codes::SelfTrade, "self-trade prevention" {
+    SelfTradePrevention as codes::SelfTradePrevention, "self-trade prevention" {
         /// The one that comes in.
         CancelNewest = "cancel-newest",
         /// The one that rests.
@@ -206,9 +158,9 @@ values! {
     }
 }
 
-values! {
+words! {
     /// The form in which the gateway reports fills.
-    Fills, "fills" {
+    FillFormat, "fills" {
         /// Message 2.1, which names no symbol.
         Short = "short",
         /// Message X.1, which adds the symbol and the order's terms.

@@ -204,7 +204,7 @@ fn bans_on_utpdirect() {
     let (ibm, price) = (parse("IBM"), parse("10"));
     let orders: [(_, &[&str]); 6] = [
         (utpdirect::Order::limit_on_close(Side::Buy, 100, ibm, price), &[]),
-        (utpdirect::Order::intermarket_sweep(Side::Buy, 100, ibm, price), &["iso", "iso-ioc"]),
+        (utpdirect::Order::iso(Side::Buy, 100, ibm, price), &["iso", "iso-ioc"]),
         (market(100).into(), &["market"]),
         (utpdirect::Order::stop(Side::Buy, 100, ibm, price), &["market"]),
         (utpdirect::Order::market_on_open(Side::Buy, 100, ibm), &["market-on-open-or-close"]),

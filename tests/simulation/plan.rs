@@ -154,7 +154,11 @@ impl Plan {
     /// With one branch code the blocks of ids are small, so a run goes through several.
     fn utpdirect(&self) -> utpdirect::Settings {
         utpdirect::Settings::new("ABC".parse().unwrap())
-            .fills(if self.verbose_fills { utpdirect::Fills::Verbose } else { utpdirect::Fills::Short })
+            .fills(if self.verbose_fills {
+                utpdirect::FillFormat::Verbose
+            } else {
+                utpdirect::FillFormat::Short
+            })
             .cancel_on_disconnect(self.cancel_on_disconnect)
             .last_branch("AA".parse().unwrap())
     }

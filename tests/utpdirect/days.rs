@@ -104,7 +104,7 @@ fn gtc() -> Order {
 #[test]
 fn a_fill_finds_its_gtc_order_after_a_weekend_and_a_clock_change() {
     let mut desk = Desk::on("2026-03-06");
-    let (lasting, day) = (desk.submit(gtc()), desk.submit(gtc().tif(parse("day"))));
+    let (lasting, day) = (desk.submit(gtc()), desk.submit(gtc().time_in_force(parse("day"))));
     desk.fill(lasting, 100);
 
     let mut desk = desk.restart_on("2026-03-09");

@@ -9,6 +9,10 @@ use crate::wire::wire;
 const ID: &str = "ABC 0002/12242026";
 const ORIG: &str = "ABC 0001/12242026";
 
+fn read(bytes: &[u8]) -> Report<'_> {
+    Report::parse(bytes).unwrap()
+}
+
 /// Each named method gives the value that the text after it parses as.
 macro_rules! assert_texts {
     ($report:ident: $($method:ident = $text:expr),*) => {
@@ -23,10 +27,10 @@ fn every_report_has_the_common_fields() {
         let bytes = wire(&format!(
             "{name}|seq=7|order=4000000000|time=34200123|firm=ABCDE|sub=DESK1|account=0123456789|{id}={ID}"
         ));
-        let report = Report::parse(&bytes);
-        assert_texts!(report: seq = "7", order_id = "4000000000", time = "09:30:00.123", firm = "ABCDE", sub_id = "DESK1", account = "0123456789");
+        let report = read(&bytes);
+        assert_texts!(report: seq_num = "7", order_id = "4000000000", transact_time = "09:30:00.123", firm = "ABCDE", sub_id = "DESK1", account = "0123456789");
         assert_eq!(report.id().xor(report.orig_id()), Some(parse(ID)));
-        assert_eq!((report.msg_type().and_then(MsgType::label), report.raw()), (Some(name), &bytes[..]));
+        assert_eq!((report.msg_type().label(), report.as_bytes()), (Some(name), &bytes[..]));
     }
 }
 
@@ -37,10 +41,10 @@ fn both_fills_have_the_fields_of_a_trade() {
             "{name}|leaves=400|qty=100|price=1233|scale=3|side=4|billing=2|market=A|broker=01234|contra=AHX|\
              trader=56789|away=D/ABCD|rate=12/3|exec=0000100002|deal=0000000003"
         ));
-        let fill = Report::parse(&bytes);
+        let fill = read(&bytes);
         assert_texts!(fill: leaves = "400", last_qty = "100", last_price = "1.233", exec_id = "0000100002", deal_id = "0000000003");
         assert_eq!(
-            (fill.side(), fill.billing(), fill.market()),
+            (fill.side(), fill.billing(), fill.last_market()),
             (Some(Side::SellPlus), Some(Billing::Provider), Some(Market::NyseMkt))
         );
         assert_eq!(
@@ -62,25 +66,28 @@ fn a_verbose_fill_adds_the_orders_terms() {
         "X.1|contra_time=57600000|total=500|cum=300|average=12345|average_scale=4|exec_type=1|trans_type=0|type=B|\
          tif=1|status=2|capacity=Q|auto=Y|resend=N|clearing=CLEAR|symbol=BRK B|id={ID}|orig={ORIG}|text=a note"
     ));
-    let fill = Report::parse(&bytes);
+    let fill = read(&bytes);
     assert_texts!(fill: contra_time = "16:00", qty = "500", cum_qty = "300", avg_price = "1.2345", symbol = "BRK.B", id = ID, orig_id = ORIG);
     assert_eq!(
         (fill.exec_type(), fill.order_status()),
         (Some(FillStatus::PartiallyFilled), Some(FillStatus::Filled))
     );
-    assert_eq!((fill.order_type(), fill.tif()), (Some(OrderType::LimitOnClose), Some(TimeInForce::Gtc)));
     assert_eq!(
-        (fill.trans_type(), fill.capacity()),
+        (fill.order_type(), fill.time_in_force()),
+        (Some(OrderType::LimitOnClose), Some(TimeInForce::Gtc))
+    );
+    assert_eq!(
+        (fill.exec_trans_type(), fill.capacity()),
         (Some(ExecTransType::New), Some(Capacity::ErrorAccount))
     );
-    assert_eq!((fill.auto_ex(), fill.poss_resend()), (Some(true), Some(false)));
+    assert_eq!((fill.auto_ex(), fill.is_resent()), (Some(true), false));
     assert_eq!((fill.clearing_firm(), fill.text()), (Some("CLEAR"), Some("a note")));
 }
 
 #[test]
 fn the_other_reports_say_what_happened_and_why() {
     let bytes = wire(&format!("8.1|code=4011|rejected=3|id={ID}|orig={ORIG}|text=REJ-MaxFloor"));
-    let reject = Report::parse(&bytes);
+    let reject = read(&bytes);
     assert_eq!(
         (reject.reject_code(), reject.rejected()),
         (Some(RejectCode::ReserveRouting), Some(Rejected::Replace))
@@ -88,28 +95,30 @@ fn the_other_reports_say_what_happened_and_why() {
     assert_eq!((reject.orig_id(), reject.text()), (Some(parse(ORIG)), Some("REJ-MaxFloor")));
 
     let bytes = wire("C.1|qty=100|price=999|scale=2|kind=2|contra=ANON|trader=1|exec=K1|ref=E1");
-    let change = Report::parse(&bytes);
+    let change = read(&bytes);
     assert_texts!(change: last_qty = "100", last_price = "9.99", exec_id = "K1", exec_ref_id = "E1");
     assert_eq!((change.bust_type(), change.contra_broker()), (Some(BustType::Correction), Some("ANON")));
 
     let (reduced, replaced) = (wire("5.1|leaves=300|info=1"), wire("5.1|info=0"));
-    let read =
-        [&reduced, &replaced].map(|bytes| Report::parse(bytes)).map(|it| (it.replace_kind(), it.leaves()));
-    assert_eq!(read, [(Some(ReplaceKind::Reduced), Some(300.into())), (Some(ReplaceKind::Replaced), None)]);
-    assert_eq!(Report::parse(&wire("4.1|info=4")).cancel_reason(), Some(CancelReason::SelfTrade));
+    let found = [&reduced, &replaced].map(|bytes| read(bytes)).map(|it| (it.replace_kind(), it.leaves()));
+    assert_eq!(found, [(Some(ReplaceKind::Reduced), Some(300.into())), (Some(ReplaceKind::Replaced), None)]);
+    assert_eq!(read(&wire("4.1|info=4")).cancel_reason(), Some(CancelReason::SelfTrade));
 }
 
 #[test]
 fn a_code_that_is_not_listed_is_kept() {
     let bytes = wire("X.1|market=Q|billing=Z|capacity=B|away=V|rate=??");
-    let fill = Report::parse(&bytes);
-    assert_eq!((fill.market(), fill.billing()), (Some(Market::Unknown(b'Q')), Some(Billing::Unknown(b'Z'))));
+    let fill = read(&bytes);
+    assert_eq!(
+        (fill.last_market(), fill.billing()),
+        (Some(Market::Unknown(b'Q')), Some(Billing::Unknown(b'Z')))
+    );
     assert_eq!(
         (fill.capacity(), fill.away_market()),
         (Some(Capacity::Unknown(b'B')), Some(AwayMarket::Unknown(b'V')))
     );
     assert_eq!(fill.billing_rate(), Some(BillingRate::Unknown(b"??")));
-    assert_eq!(Report::parse(&wire("8.1|code=4999")).reject_code(), Some(RejectCode::Unknown(4999)));
+    assert_eq!(read(&wire("8.1|code=4999")).reject_code(), Some(RejectCode::Unknown(4999)));
 }
 
 #[test]
@@ -120,7 +129,8 @@ fn any_bytes_give_printable_text_or_none() {
         bytes[4..].fill_with(|| if rng.u8(..8) == 0 { rng.u8(..) } else { rng.choice(*b"\0 /1A").unwrap() });
         let is_whole = rng.u8(..8) > 0;
         let report = Report::parse(&bytes[..if is_whole { bytes.len() } else { rng.usize(..bytes.len()) }]);
-        assert_eq!(report.seq().is_some(), is_whole);
+        assert_eq!(report.is_ok(), is_whole);
+        let Ok(report) = report else { continue };
         let texts =
             [report.text(), report.away_market_maker(), report.contra_broker(), report.clearing_firm()];
         assert!(
@@ -140,7 +150,7 @@ fn each_listed_code_has_a_value_and_each_value_a_word_of_its_own() {
             }
         )*};
     }
-    check!(Side, OrderType, TimeInForce, ExecInst, Routing, Capacity, SelfTrade);
+    check!(Side, OrderType, TimeInForce, ExecInst, Routing, Capacity, SelfTradePrevention);
     let error = "fok".parse::<utpdirect::TimeInForce>().unwrap_err();
-    assert_eq!(error.to_string(), r#"time in force "fok" is not one of day, gtc, opening, ioc"#);
+    assert_eq!(error.to_string(), r#"time in force "fok" is not one of day, gtc, on-open, ioc"#);
 }

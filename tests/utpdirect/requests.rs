@@ -38,7 +38,7 @@ async fn assert_orders<T: AsRef<str>>(settings: Settings, orders: impl IntoItera
 #[tokio::test]
 async fn each_order_type_goes_out_as_the_specification_has_it() {
     let (buy, ibm, price, limit) = (floorlink::Side::Buy, ibm(), price(), Some(price()));
-    let stp = Order::self_trade_prevention(buy, 500, ibm, limit, SelfTrade::CancelNewest, parse("MPID"));
+    let stp = Order::no_self_trade(buy, 500, ibm, limit, SelfTradePrevention::CancelNewest, parse("MPID"));
     let orders = [
         (Order::market(buy, 500, ibm), "D.1|type=1"),
         (Order::limit(buy, 500, ibm, price), "D.1|type=2"),
@@ -52,7 +52,7 @@ async fn each_order_type_goes_out_as_the_specification_has_it() {
         (Order::minimum_trade_size(buy, 500, ibm, price, 200), "D.2|tif=3|size=200"),
         (Order::block_reserve(buy, 500, ibm, price, 100), "D.1|reserve=Y|floor=100|routing=7"),
         (Order::dark_reserve(buy, 500, ibm, price), "D.1|reserve=Y|floor=0|routing=7"),
-        (Order::intermarket_sweep(buy, 500, ibm, price), "D.1|tif=3|routing=I"),
+        (Order::iso(buy, 500, ibm, price), "D.1|tif=3|routing=I"),
         (Order::reg_nms_ioc(buy, 500, ibm, None), "D.1|type=1|tif=3|routing=S"),
         (Order::do_not_ship(buy, 500, ibm, price), "D.1|routing=D"),
         (Order::closing_offset(buy, 500, ibm, price), "D.1|routing=C"),
@@ -85,11 +85,11 @@ async fn each_setter_fills_its_field_and_a_zero_sets_its_flag() {
             .account(parse("0123456789"))
     };
     let names = "firm=VWXYZ|sub=Desk1|clearing=CLEAR|account=0123456789";
-    let (ioc, midpoint) = (limit().tif(TimeInForce::Ioc), limit().exec_inst(ExecInst::Midpoint));
+    let (ioc, midpoint) = (limit().time_in_force(TimeInForce::Ioc), limit().exec_inst(ExecInst::Midpoint));
     let orders = [
         (named(limit().exec_inst(ExecInst::DoNotIncrease)), format!("D.1|inst=E|{names}")),
         (
-            named(ioc.max_floor(200).min_trade_size(0).exec_inst(ExecInst::DoNotReduce)),
+            named(ioc.max_floor(200).min_qty(0).exec_inst(ExecInst::DoNotReduce)),
             format!("D.2|tif=3|inst=F|reserve=Y|floor=200|routing=7|status=2|{names}"),
         ),
         (
@@ -98,16 +98,16 @@ async fn each_setter_fills_its_field_and_a_zero_sets_its_flag() {
                     .max_floor(100)
                     .routing(Routing::DoNotShip)
                     .client_id(parse("MPID"))
-                    .self_trade(SelfTrade::CancelOldest),
+                    .self_trade_prevention(SelfTradePrevention::CancelOldest),
             ),
             format!("D.3|reserve=Y|floor=100|routing=D|client=MPID|stp=O|{names}"),
         ),
         (
-            named(midpoint.tif(TimeInForce::Ioc).min_trade_size(100).min_trigger(300)),
+            named(midpoint.time_in_force(TimeInForce::Ioc).min_qty(100).min_trigger(300)),
             format!("D.4|inst=M|tif=3|size=100|trigger=300|{names}"),
         ),
         (
-            midpoint.client_id(parse("MPID")).self_trade(SelfTrade::CancelOldest),
+            midpoint.client_id(parse("MPID")).self_trade_prevention(SelfTradePrevention::CancelOldest),
             "D.4|inst=M|client=MPID|stp=O".into(),
         ),
         (midpoint.min_trigger(0), "D.4|inst=M|status=4".into()),
@@ -146,7 +146,7 @@ async fn a_price_has_the_fewest_places_that_are_exact() {
 #[tokio::test]
 async fn each_listed_suffix_has_a_meaning_and_follows_a_space() {
     let suffixes = "A B ACL BCL ACV BCV AWI BWI CL CV CVCL PP PR PRA PRB PRACL PRBCL PRACV PRBCV PRAWD PRBWD \
-                    PRAWI PRBWI PRWD PRWI RT RTWI U WD WS WSA WSB WSWI";
+                    PRAWI PRBWI PRWD PRWI RT RTWI U WD WI WS WSA WSB WSWI";
     let order = |suffix| {
         assert!(suffix_meaning(suffix).is_some(), "{suffix}");
         (
@@ -185,7 +185,7 @@ async fn a_replace_keeps_what_it_leaves_out_in_the_smallest_variant() {
     let named = limit().sub_id(parse("DESK1")).clearing_firm(parse("CLEAR")).account(parse("0123456789"));
     let names = "sub=DESK1|clearing=CLEAR|account=0123456789";
     let (change, midpoint) = (Change::new(), named.exec_inst(ExecInst::Midpoint));
-    let stp = change.self_trade(SelfTrade::CancelNewest).client_id(parse("MPID"));
+    let stp = change.self_trade_prevention(SelfTradePrevention::CancelNewest).client_id(parse("MPID"));
     let cases = [
         (
             named.max_floor(100).exec_inst(ExecInst::DoNotReduce),
@@ -198,7 +198,7 @@ async fn a_replace_keeps_what_it_leaves_out_in_the_smallest_variant() {
             "G.1|type=1|scale=0|side=3|capacity=P",
         ),
         (named.max_floor(100), Change::to(limit().account(parse("0123456789"))), "G.1"),
-        (named, change.tif(TimeInForce::Ioc).min_trade_size(200), "G.2|tif=3|size=200"),
+        (named, change.time_in_force(TimeInForce::Ioc).min_qty(200), "G.2|tif=3|size=200"),
         (
             named.routing(Routing::RetailPriceImprovement).offset(Price::ZERO),
             change.offset(parse("0.01")),

@@ -1,6 +1,6 @@
 //! The `[utpdirect]` table, and what it does to a session.
 
-use floorlink::utpdirect::{Fills, Order, Settings};
+use floorlink::utpdirect::{FillFormat, Order, Settings};
 use floorlink::{Config, Side};
 
 use crate::parse;
@@ -20,7 +20,7 @@ fn a_table_says_what_the_methods_do() {
     let built = settings()
         .sub_id(parse("DESK"))
         .clearing_firm(parse("CLR"))
-        .fills(Fills::Verbose)
+        .fills(FillFormat::Verbose)
         .cancel_on_disconnect(true);
     assert_eq!(
         toml::from_str::<Settings>(table).unwrap(),
@@ -46,7 +46,7 @@ fn a_bad_table_is_refused_with_its_key_and_the_rule() {
 
 #[tokio::test]
 async fn the_logon_asks_for_one_kind_of_fill_and_for_cancel_on_disconnect() {
-    let chosen = settings().fills(Fills::Verbose).cancel_on_disconnect(true);
+    let chosen = settings().fills(FillFormat::Verbose).cancel_on_disconnect(true);
     for (settings, fill, flag) in [(settings(), 0x81, b'0'), (chosen, 0xC1, b'1')] {
         let logon = Script::start(settings).await.logon;
         let fills: Vec<&[u8]> =

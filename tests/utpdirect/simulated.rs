@@ -2,7 +2,7 @@
 
 use floorlink::Status::*;
 use floorlink::utpdirect::codes::CancelReason;
-use floorlink::utpdirect::{Change, Fills, Order, Report, Settings};
+use floorlink::utpdirect::{Change, FillFormat, Order, Report, Settings};
 use floorlink::{Client, Config, Event, Events, Side, UtpDirect};
 use floorlink_simulator::Simulator;
 use tempfile::TempDir;
@@ -32,13 +32,13 @@ fn bid() -> Order {
 
 #[tokio::test]
 async fn an_order_is_filled_reduced_corrected_busted_and_done_for_the_day() {
-    for (fills, symbol) in [(Fills::Short, None), (Fills::Verbose, Some(parse("IBM")))] {
+    for (fills, symbol) in [(FillFormat::Short, None), (FillFormat::Verbose, Some(parse("IBM")))] {
         let (nyse, client, mut events, _journal) = connect(settings().fills(fills)).await;
         let ticket = client.submit(bid()).await.unwrap();
         soon(ticket.accepted()).await.unwrap();
         let exec = nyse.fill(ticket.id(), 100, parse("187.25")).unwrap();
         let event = next_named(&mut events, "filled").await;
-        let report = Report::parse(event.update().unwrap().raw().unwrap());
+        let report = Report::parse(event.update().unwrap().raw().unwrap()).unwrap();
         assert_eq!((report.exec_id(), report.symbol()), (Some(exec), symbol));
 
         let reduced = ticket.replace(Change::new().reduce_by(100)).await.unwrap();
@@ -63,13 +63,13 @@ async fn an_order_is_filled_reduced_corrected_busted_and_done_for_the_day() {
 async fn cancel_on_disconnect_takes_the_day_order_and_spares_the_gtc() {
     let (nyse, client, mut events, _journal) = connect(settings().cancel_on_disconnect(true)).await;
     let day = client.submit(bid()).await.unwrap();
-    let gtc = client.submit(bid().tif(parse("gtc"))).await.unwrap();
+    let gtc = client.submit(bid().time_in_force(parse("gtc"))).await.unwrap();
     soon(gtc.accepted()).await.unwrap();
     nyse.cut_line();
     let event = next_named(&mut events, "canceled").await;
     let update = event.update().unwrap();
     assert_eq!(update.order().id, day.id());
-    assert_eq!(Report::parse(update.raw().unwrap()).cancel_reason(), Some(CancelReason::Disconnect));
+    assert_eq!(Report::parse(update.raw().unwrap()).unwrap().cancel_reason(), Some(CancelReason::Disconnect));
     soon(client.ready()).await.unwrap();
     assert_eq!(stands(&gtc.state().unwrap()), (Open, 0, 500));
 }

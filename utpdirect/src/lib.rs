@@ -52,7 +52,7 @@ mod variants;
 pub use codes::{
     AwayMarket, Billing, BillingRate, BustType, CancelOnDisconnect, CancelReason, Capacity,
     DisplayedLiquidity, ExecInst, ExecTransType, FillStatus, Flag, LogonRejectCode, Market, OrderType,
-    RejectCode, Rejected, ReplaceKind, Routing, SelfTrade, Side, TimeInForce,
+    RejectCode, Rejected, ReplaceKind, Routing, SelfTradePrevention, Side, TimeInForce,
 };
 pub use fields::{Code, Filler, Header, Millis, Number, Seq, Shares, StatusIndicators, WideCode};
 pub use fill::Fill;

@@ -50,7 +50,7 @@ vocabulary! {
     capacity: Code<Capacity>, "OrderCapacity", "the kind of account";
     routing: Code<Routing>, "RoutingInstruction", "where and with whom the order may trade, or null";
     reserve: Code<Flag>, "DOTReserve", "whether this is a reserve order; null is no";
-    stp: Code<SelfTrade>, "SelfTradeType", "which order gives way to prevent a self-trade, or null";
+    stp: Code<SelfTradePrevention>, "SelfTradeType", "which order gives way to prevent a self-trade, or null";
 
     // Cancels
     orig_qty: Shares, "OriginalOrderQty", "the size that the order was entered with, or zero";

@@ -50,7 +50,8 @@ pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<reconcile
 fn add_firm(ours: &mut reconcile::Journal, journal: &Journal, update: &Update) {
     let Some(raw) = update.raw() else { return };
     if journal.kind() == SessionKind::UtpDirect {
-        utpdirect::Report::parse(raw).firm().inspect(|firm| ours.firm(firm.as_str()));
+        let firm = utpdirect::Report::parse(raw).ok().and_then(|report| report.firm());
+        firm.inspect(|firm| ours.firm(firm.as_str()));
     } else if let Ok(report) = pillar::Report::parse(raw) {
         report.origin().mpid.inspect(|mpid| ours.firm(mpid.as_str()));
     }

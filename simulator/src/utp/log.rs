@@ -114,7 +114,7 @@ fn order(gateway: &Gateway, event: &Event, status: OrderStatus) -> Builder<Order
     };
     let has_limit = matches!(order_type, LogOrderType::Limit | LogOrderType::LimitOnClose);
     let time_in_force = match (asked.tif.optional(), has_limit) {
-        (Some(TimeInForce::Opening), _) => LogTimeInForce::OnOpen,
+        (Some(TimeInForce::OnOpen), _) => LogTimeInForce::OnOpen,
         (Some(TimeInForce::Ioc), _) => LogTimeInForce::ImmediateOrCancel,
         (Some(TimeInForce::Gtc), true) => LogTimeInForce::GtcLimit,
         (Some(TimeInForce::Gtc), false) => LogTimeInForce::GtcMarket,

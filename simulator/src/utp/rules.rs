@@ -210,7 +210,7 @@ impl Kind<'_> {
                 ensure(is_market_or_limit, SocOrderType, "SOC must be market or limit")?;
                 ensure(self.is_day_or_ioc(), SocTif, "SOC must be day or IOC")
             }
-            Some(Routing::IntermarketSweep) => {
+            Some(Routing::Iso) => {
                 ensure(self.is_limit(), IsoOrderType, "ISO must be a limit order")?;
                 ensure(self.is_day_or_ioc(), IsoTif, "ISO must be day or IOC")
             }
@@ -271,8 +271,7 @@ impl Kind<'_> {
         let may_close = self.routing == Some(AddLiquidityOnly) && self.order_type == OrderType::LimitOnClose;
         valid(self.is_limit() || may_close, "OrderType")?;
         valid(self.is_day_or_ioc(), "TimeInForce")?;
-        let is_routed =
-            matches!(self.routing, None | Some(AddLiquidityOnly | DoNotShip | IntermarketSweep | RegNmsIoc));
+        let is_routed = matches!(self.routing, None | Some(AddLiquidityOnly | DoNotShip | Iso | RegNmsIoc));
         valid(is_routed, "RoutingInstruction")?;
         let cents = self.price.and_then(|price| price.digits(2));
         ensure(cents.is_some_and(|cents| cents > 100), InvalidPrice, "MPL is priced in cents, above 1.00")
@@ -281,7 +280,7 @@ impl Kind<'_> {
     fn check_minimums(&self) -> Result<(), Rejection> {
         let order = self.order;
         if order.min_trade_size.raw() != 0 || order.status.contains(StatusIndicators::ZERO_MIN_TRADE_SIZE) {
-            let sweeps = matches!(self.routing, Some(Routing::RegNmsIoc | Routing::IntermarketSweep));
+            let sweeps = matches!(self.routing, Some(Routing::RegNmsIoc | Routing::Iso));
             ensure(
                 self.tif == TimeInForce::Ioc || sweeps,
                 InvalidMinTradeSize,
@@ -297,8 +296,8 @@ impl Kind<'_> {
     fn self_trade(&self) -> Result<Option<SelfTrade>, Rejection> {
         let action = match self.order.stp.optional() {
             None => return Ok(None),
-            Some(utpdirect::SelfTrade::CancelNewest) => Prevention::Newest,
-            Some(utpdirect::SelfTrade::CancelOldest) => Prevention::Oldest,
+            Some(utpdirect::SelfTradePrevention::CancelNewest) => Prevention::Newest,
+            Some(utpdirect::SelfTradePrevention::CancelOldest) => Prevention::Oldest,
             Some(_) => return Err(invalid("SelfTradeType")),
         };
         present(!self.order.client_id.is_empty(), "ClientID")?;
@@ -313,12 +312,10 @@ impl Kind<'_> {
             (OrderType::MarketOnClose | OrderType::LimitOnClose, ..) | (_, Some(ClosingOffset), _) => {
                 Life::Closing
             }
-            (_, Some(RegNmsIoc | IntermarketSweep | RetailOnly | RetailNonRoutable | RetailRoutable), _) => {
-                Life::Ioc
-            }
+            (_, Some(RegNmsIoc | Iso | RetailOnly | RetailNonRoutable | RetailRoutable), _) => Life::Ioc,
             (.., TimeInForce::Ioc) => Life::Ioc,
             (.., TimeInForce::Gtc) => Life::Gtc,
-            (.., TimeInForce::Opening) => Life::Opening,
+            (.., TimeInForce::OnOpen) => Life::Opening,
             _ => Life::Day,
         }
     }

@@ -88,7 +88,7 @@ macro_rules! set_some {
             let share: Percent = v(pick(rng, &["0", "0.01", "5", "99.99", "100"]));
             let time = Desk::TIME.saturating_add(std::time::Duration::from_millis(rng.u64(..9_000_000)));
             match rng.u8(..39) {
-                0 => target.ord_type(pick(rng, OrdType::ALL)),
+                0 => target.order_type(pick(rng, OrderType::ALL)),
                 1 => target.price(price(rng)),
                 2 | 3 => target.time_in_force(pick(rng, TimeInForce::ALL)),
                 4 => target.trading_session(pick(rng, TradingSession::ALL)),
@@ -113,7 +113,7 @@ macro_rules! set_some {
                 23 => target.d_order_no_ioi(rng.bool()),
                 24 => target.attribution(Attribution::NotAttributed),
                 25 => target.if_locked(pick(rng, IfLocked::ALL)),
-                26 => target.cancel_instead_of_reprice(rng.bool()),
+                26 => target.cancel_instead_of_reprice(pick(rng, CancelInsteadOfReprice::ALL)),
                 27 => target.strategy(text(rng, 20)),
                 28 => target.start_time(time),
                 29 => target.end_time(time),
@@ -221,10 +221,10 @@ const EVERYWHERE: &[Breach] = &[
     (|order| with_qty(order, 5_000_001).ioc().extended_exec_inst(ExtendedExecInst::Retail), "38=5000001 59=3 9416=4"),
     (|order| with_qty(order, 25_000_001).extended_exec_inst(ExtendedExecInst::LimitDOrder), "38=25000001 9416=L"),
     (|order| with_qty(order, 1_000_000_000), "38=1000000000"),
-    (|order| order.ord_type(OrdType::Limit).price(v("0")), "40=2 44=0"),
-    (|order| order.ord_type(OrdType::Limit).price(v("1000000000")), "40=2 44=1000000000"),
-    (|order| order.ord_type(OrdType::Limit).price(v("1.0000001")), "40=2 44=1.0000001"),
-    (|mut order| { order.fields.price = None; order.ord_type(OrdType::Limit) }, "40=2 44="),
+    (|order| order.order_type(OrderType::Limit).price(v("0")), "40=2 44=0"),
+    (|order| order.order_type(OrderType::Limit).price(v("1000000000")), "40=2 44=1000000000"),
+    (|order| order.order_type(OrderType::Limit).price(v("1.0000001")), "40=2 44=1.0000001"),
+    (|mut order| { order.fields.price = None; order.order_type(OrderType::Limit) }, "40=2 44="),
     (|mut order| { order.fields.parent = None; order }, "9451="),
     (|order| with_qty(order, 100).min_qty(101), "38=100 110=101"),
     (|order| with_qty(order, 200_000).min_qty(100_000), "38=200000 110=100000"),
@@ -261,8 +261,8 @@ const IN_2_6: &[Breach] = &[
     (|order| order.exec_inst(ExecInst::Iso), "18=f"),
     (|order| order.exec_inst(ExecInst::TradeAtIso), "18=y"),
     (|order| order.locate_required(true), "114=Y"),
-    (|order| order.ord_type(OrdType::Limit).price(v("0.000099")), "40=2 44=0.000099"),
-    (|order| order.ord_type(OrdType::Limit).price(v("999999.991")), "40=2 44=999999.991"),
+    (|order| order.order_type(OrderType::Limit).price(v("0.000099")), "40=2 44=0.000099"),
+    (|order| order.order_type(OrderType::Limit).price(v("999999.991")), "40=2 44=999999.991"),
     (|order| order.parent(v("A,B")), "9451=A,B"),
 ];
 

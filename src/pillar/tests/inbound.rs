@@ -103,7 +103,10 @@ fn the_view_reaches_every_field() {
     assert_eq!((report.last_qty(), report.last_price()), (Some(Qty::new(100)), Some(v("187.245"))));
     assert_eq!((report.symbol(), report.side(), report.sale()), (Some(v("BRK.B")), Some(Side::Short), None));
     assert_eq!(report.extended_exec_inst(), Some(ExtendedExecInst::LimitDOrder));
-    assert_eq!((report.auction_price(), report.cancel_instead_of_reprice()), (Some(v("187.6")), Some(true)));
+    assert_eq!(
+        (report.auction_price(), report.cancel_instead_of_reprice()),
+        (Some(v("187.6")), Some(CancelInsteadOfReprice::Always))
+    );
     assert_eq!(report.transact_time_nanos(), trade().time);
     assert_eq!(report.sending_time_nanos(), Some(v("2026-12-24T14:30:00.124000001Z")));
     assert_eq!((report.liquidity(), report.participant()), (Some("AML"), Some(Participant::FloorBroker)));

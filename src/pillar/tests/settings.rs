@@ -58,7 +58,7 @@ fn a_word_reads_back_and_a_wrong_one_lists_the_choices() {
     }
     assert_eq!(
         "gtc".parse::<TimeInForce>().unwrap_err().to_string(),
-        "time in force \"gtc\" is not one of: day, on-open, ioc, on-close"
+        "time in force \"gtc\" is not one of day, on-open, ioc, on-close"
     );
     assert_eq!(v::<Percent>("12.50%").to_string(), "12.5");
     assert_eq!(v::<Percent>("100").to_string(), "100");

@@ -86,7 +86,7 @@ fn each_value_has_its_code() {
     assert_codes(Order::routing, &[Routing::NonRoutable, Routing::Routable, Routing::Ats], 9303, "NRA");
     assert_codes(Order::attribution, Attribution::ALL, 20001, "0");
     assert_codes(Order::if_locked, IfLocked::ALL, 20002, "012");
-    assert_codes(Order::cancel_instead_of_reprice, &[false, true], 20003, "03");
+    assert_codes(Order::cancel_instead_of_reprice, CancelInsteadOfReprice::ALL, 20003, "03");
     assert_codes(Order::ignore_sub_id, &[false, true], 20013, "01");
     assert_codes(Order::rule_10b18, &[false, true], 20047, "01");
     assert_codes(Order::auctions, Auctions::ALL, 20048, "0123");
@@ -150,7 +150,7 @@ fn a_change_drops_what_its_new_terms_leave_without_a_meaning() {
     let cases = [
         (limit(Sell), Change::new().side(Short), "54=5 114=N"),
         (limit(Short).locate_broker(v("LEND")), Change::new().side(Sell), "54=2"),
-        (limit(Buy), Change::new().ord_type(OrdType::Market), "40=1 44="),
+        (limit(Buy), Change::new().order_type(OrderType::Market), "40=1 44="),
         (limit(Buy).yields(true).retail_billing(true), Change::new().yields(false).retail_billing(false), ""),
         (minimum_fill, Change::new().qty(0), "38=0"),
         (limit(Buy).max_floor(100).mpid(v("WXYZ")), Change::to(limit(Buy).ioc()), "115=WXYZ 59=3"),

@@ -33,15 +33,15 @@ fn any_order(rng: &mut Rng) -> Order {
     let price = (order_type.has_price() != (rng.u8(..30) == 0)).then(|| price(rng));
     let price = price.filter(|&price| order_type.has_price() || price > Price::ZERO);
     let options = options::Options {
-        tif: rarely(rng, 2, TimeInForce::ALL),
+        time_in_force: rarely(rng, 2, TimeInForce::ALL),
         capacity: rarely(rng, 2, Capacity::ALL),
         routing,
         max_floor: rarely(rng, 6, &sizes),
         offset: rarely(rng, offset_odds, &["0", "0.001", "0.012", "0.0015"].map(parse))
             .filter(|_| price.is_some()),
-        min_trade_size: rarely(rng, 8, &sizes),
+        min_qty: rarely(rng, 8, &sizes),
         min_trigger: rarely(rng, 10, &sizes),
-        self_trade: rarely(rng, 6, SelfTrade::ALL),
+        self_trade_prevention: rarely(rng, 6, SelfTradePrevention::ALL),
         client_id: rarely(rng, 2, &[parse("MPID")]),
         sub_id: rarely(rng, 2, &[parse("D 1/a")]),
         clearing_firm: rarely(rng, 2, &[parse("CLEAR")]),

@@ -19,7 +19,7 @@ fn parse<T: std::str::FromStr<Err: std::fmt::Debug>>(text: &str) -> T {
 }
 
 fn settings() -> Settings {
-    Settings::new(parse("ABC")).last_branch(BranchCode::FIRST)
+    Settings::new(parse("ABC")).last_branch(parse("AA"))
 }
 
 fn today() -> TradingDate {

@@ -36,7 +36,7 @@ fn cases() -> Vec<Case> {
     let rpi = Order::retail_price_improvement(Buy, 500, ibm(), ten(), parse("0.002"));
     let midpoint = Order::midpoint(Buy, 500, ibm(), ten());
     let alo = Order::add_liquidity_only(Buy, 500, ibm(), ten());
-    let stp = limit().self_trade(SelfTrade::CancelNewest).client_id(parse("MPID"));
+    let stp = limit().self_trade_prevention(SelfTradePrevention::CancelNewest).client_id(parse("MPID"));
     vec![
         (limit(), |it| Order { qty: 0.into(), ..it }, OutOfRange, "OrderQty", "0"),
         (limit(), |it| Order { price: None, ..it }, Missing, "Price", ""),
@@ -51,44 +51,44 @@ fn cases() -> Vec<Case> {
         (limit(), |it| it.id(parse("XY 0000/03092026")), BadText, "ClientOrderID", "XY 0000/03092026"),
         (limit(), |it| it.id(parse("xy 0001/03092026")), BadText, "ClientOrderID", "xy 0001/03092026"),
         (limit(), |it| it.id(parse("order-1")), BadText, "ClientOrderID", "order-1"),
-        (on_close, |it| it.tif(Gtc), Conflict, "TimeInForce", "gtc"),
+        (on_close, |it| it.time_in_force(Gtc), Conflict, "TimeInForce", "gtc"),
         (on_close, |it| it.exec_inst(ExecInst::DoNotReduce), Conflict, "ExecInst", "do-not-reduce"),
-        (Order::market_on_close(Buy, 500, ibm()), |it| it.tif(Ioc), Conflict, "TimeInForce", "ioc"),
+        (Order::market_on_close(Buy, 500, ibm()), |it| it.time_in_force(Ioc), Conflict, "TimeInForce", "ioc"),
         (stop, |it| it.routing(RegNmsIoc), Conflict, "OrderType", "stop"),
-        (market.routing(RegNmsIoc), |it| it.tif(Opening), Conflict, "TimeInForce", "opening"),
-        (market, |it| it.routing(IntermarketSweep), Conflict, "OrderType", "market"),
-        (limit().routing(IntermarketSweep), |it| it.tif(Gtc), Conflict, "TimeInForce", "gtc"),
+        (market.routing(RegNmsIoc), |it| it.time_in_force(OnOpen), Conflict, "TimeInForce", "on-open"),
+        (market, |it| it.routing(Iso), Conflict, "OrderType", "market"),
+        (limit().routing(Iso), |it| it.time_in_force(Gtc), Conflict, "TimeInForce", "gtc"),
         (market, |it| it.routing(DoNotShip), Conflict, "OrderType", "market"),
-        (limit().routing(DoNotShip), |it| it.tif(Ioc), Conflict, "TimeInForce", "ioc"),
+        (limit().routing(DoNotShip), |it| it.time_in_force(Ioc), Conflict, "TimeInForce", "ioc"),
         (on_close, |it| it.routing(ClosingOffset), Conflict, "OrderType", "limit-on-close"),
-        (limit().routing(ClosingOffset), |it| it.tif(Gtc), Conflict, "TimeInForce", "gtc"),
+        (limit().routing(ClosingOffset), |it| it.time_in_force(Gtc), Conflict, "TimeInForce", "gtc"),
         (market, |it| it.max_floor(100), Conflict, "OrderType", "market"),
-        (reserve.tif(Ioc), |it| it.tif(Gtc), Conflict, "TimeInForce", "gtc"),
+        (reserve.time_in_force(Ioc), |it| it.time_in_force(Gtc), Conflict, "TimeInForce", "gtc"),
         (reserve.routing(DoNotShip), |it| it.routing(RegNmsIoc), Conflict, "RoutingInstruction", "reg-nms-ioc"),
         (limit(), |it| it.routing(RetailPriceImprovement), Missing, "OffsetPrice", ""),
         (limit(), |it| it.offset(parse("0.001")), Conflict, "OffsetPrice", "0.001"),
         (rpi, |it| Order { order_type: OrderType::Stop, ..it }, Conflict, "OrderType", "stop"),
-        (rpi, |it| it.tif(Ioc), Conflict, "TimeInForce", "ioc"),
+        (rpi, |it| it.time_in_force(Ioc), Conflict, "TimeInForce", "ioc"),
         (rpi, |it| Order { side: BuyMinus, ..it }, Conflict, "Side", "buy-minus"),
         (priced(rpi, "10.001"), |it| priced(it, "10.0005"), BadIncrement, "Price", "10.0005"),
         (rpi.offset(Price::ZERO), |it| it.offset(parse("0.0005")), BadIncrement, "OffsetPrice", "0.0005"),
         (stop, |it| it.routing(RetailOnly), Conflict, "OrderType", "stop"),
-        (market.routing(RetailNonRoutable), |it| it.tif(Gtc), Conflict, "TimeInForce", "gtc"),
-        (limit().routing(RetailRoutable), |it| it.tif(Opening), Conflict, "TimeInForce", "opening"),
-        (limit().tif(Ioc).min_trade_size(200), |it| it.tif(Day), Conflict, "MinimumTradeSize", "200"),
+        (market.routing(RetailNonRoutable), |it| it.time_in_force(Gtc), Conflict, "TimeInForce", "gtc"),
+        (limit().routing(RetailRoutable), |it| it.time_in_force(OnOpen), Conflict, "TimeInForce", "on-open"),
+        (limit().time_in_force(Ioc).min_qty(200), |it| it.time_in_force(Day), Conflict, "MinimumTradeSize", "200"),
         (limit(), |it| it.min_trigger(200), Conflict, "MinimumTriggerVol", "200"),
         (market, |it| it.exec_inst(ExecInst::Midpoint), Conflict, "OrderType", "market"),
-        (midpoint.tif(Ioc), |it| it.tif(Gtc), Conflict, "TimeInForce", "gtc"),
+        (midpoint.time_in_force(Ioc), |it| it.time_in_force(Gtc), Conflict, "TimeInForce", "gtc"),
         (midpoint.routing(DoNotShip), |it| it.routing(RetailOnly), Conflict, "RoutingInstruction", "retail-only"),
         (priced(midpoint, "1.01"), |it| priced(it, "1"), OutOfRange, "Price", "1.00"),
         (midpoint, |it| priced(it, "10.005"), BadIncrement, "Price", "10.005"),
         (alo, |it| Order { exec_inst: None, ..it }, Missing, "ExecInst", ""),
         (alo, |it| it.exec_inst(ExecInst::DoNotReduce), Conflict, "ExecInst", "do-not-reduce"),
-        (alo, |it| it.tif(Ioc), Conflict, "TimeInForce", "ioc"),
+        (alo, |it| it.time_in_force(Ioc), Conflict, "TimeInForce", "ioc"),
         (Order { order_type: OrderType::LimitOnClose, ..alo }, |it| Order { order_type: OrderType::Stop, ..it }, Conflict, "OrderType", "stop"),
-        (limit(), |it| it.self_trade(SelfTrade::CancelOldest), Missing, "ClientID", ""),
-        (stp.tif(Opening), |it| it.tif(Gtc), Conflict, "TimeInForce", "gtc"),
-        (stp.tif(Ioc), |it| it.min_trade_size(0), Conflict, "MinimumTradeSize", "0"),
+        (limit(), |it| it.self_trade_prevention(SelfTradePrevention::CancelOldest), Missing, "ClientID", ""),
+        (stp.time_in_force(OnOpen), |it| it.time_in_force(Gtc), Conflict, "TimeInForce", "gtc"),
+        (stp.time_in_force(Ioc), |it| it.min_qty(0), Conflict, "MinimumTradeSize", "0"),
         (stp.exec_inst(ExecInst::Midpoint), |it| it.min_trigger(100), Conflict, "MinimumTriggerVol", "100"),
     ]
 }
@@ -118,7 +118,7 @@ fn an_id_must_have_the_sessions_date() {
 #[test]
 fn a_refusal_reads_as_a_sentence() {
     assert_eq!(
-        Line::new().ask(&limit().routing(IntermarketSweep).tif(Gtc), None).unwrap_err().to_string(),
+        Line::new().ask(&limit().routing(Iso).time_in_force(Gtc), None).unwrap_err().to_string(),
         r#"TimeInForce "gtc" does not go with an intermarket sweep order, which takes day or ioc"#
     );
 }
@@ -137,7 +137,7 @@ fn a_change_is_held_to_the_rules_and_to_what_must_stay() {
         (Change::new().side(Sell), (Unchangeable, "Side", "sell")),
         (Change::new().qty(0), (OutOfRange, "OrderQty", "0")),
         (Change::new().order_type(OrderType::Market).price(ten()), (Conflict, "Price", "10.00")),
-        (Change::new().tif(Gtc).max_floor(100), (Conflict, "TimeInForce", "gtc")),
+        (Change::new().time_in_force(Gtc).max_floor(100), (Conflict, "TimeInForce", "gtc")),
         (Change::new().reduce_by(0), (OutOfRange, "CancelQty", "0")),
         (Change::new().reduce_by(400), (OutOfRange, "CancelQty", "400")),
         (Change::new().reduce_by(100).price(ten()), (Conflict, "CancelQty", "100")),

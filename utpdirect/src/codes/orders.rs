@@ -26,7 +26,7 @@ codes! {
     TimeInForce: u8 {
         Day = b'0' "day",
         Gtc = b'1' "good till cancel",
-        Opening = b'2' "at the opening",
+        OnOpen = b'2' "at the opening",
         Ioc = b'3' "immediate or cancel",
     }
 
@@ -42,7 +42,7 @@ codes! {
         AutoExecution = b'7' "automatic execution (NX)",
         DoNotShip = b'D' "do not ship (DNS)",
         RegNmsIoc = b'S' "immediate or cancel, never routed (SOC)",
-        IntermarketSweep = b'I' "intermarket sweep (ISO)",
+        Iso = b'I' "intermarket sweep (ISO)",
         ClosingOffset = b'C' "closing offset (CO)",
         RetailPriceImprovement = b'R' "retail price improvement (RPI)",
         RetailOnly = b'1' "retail taker, against price improvement only (RTO)",
@@ -67,7 +67,7 @@ codes! {
     }
 
     /// Which order gives way when two with the same ClientID would trade.
-    SelfTrade: u8 {
+    SelfTradePrevention: u8 {
         CancelNewest = b'N' "cancel the incoming order",
         CancelOldest = b'O' "cancel the resting order",
     }

@@ -13,7 +13,7 @@ macro_rules! assert_codes {
 fn each_enum_lists_the_specified_codes_and_keeps_any_other() {
     assert_codes! {
         Side b"123456" OrderType b"1235B" TimeInForce b"0123" ExecInst b"EFM" Routing b"7DSICR123AP"
-        Capacity b"ACDIJKPQUY" SelfTrade b"NO" Flag b"YN" CancelOnDisconnect b"01" CancelReason b"012345"
+        Capacity b"ACDIJKPQUY" SelfTradePrevention b"NO" Flag b"YN" CancelOnDisconnect b"01" CancelReason b"012345"
         ReplaceKind b"01" Rejected b"123" BustType b"12" FillStatus b"12" ExecTransType b"0" Market b"NA"
         AwayMarket b"ABCDIJKMNPTWXYZ" Billing b"123456789\x0a\x0b\x0c" DisplayedLiquidity b"0123456"
     }

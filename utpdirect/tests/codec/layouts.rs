@@ -127,7 +127,7 @@ fn an_order_is_written_byte_for_byte() -> Result<(), Box<dyn std::error::Error>>
         order_type: OrderType::Limit.into(),
         tif: TimeInForce::Ioc.into(),
         capacity: Capacity::Agency.into(),
-        routing: Routing::IntermarketSweep.into(),
+        routing: Routing::Iso.into(),
         reserve: false.into(),
         firm: Alpha::of("ABC".parse::<Firm>()?)?,
         account: Alpha::of("ACCT-7".parse::<Account>()?)?,

@@ -80,7 +80,7 @@ fn the_smallest_variant_has_each_field_and_lists_each_code() {
         (2, NewOrder4 { min_trade_size: 100.into(), ..plain }),
         (2, NewOrder4 { status: StatusIndicators::ZERO_MIN_TRADE_SIZE, ..plain }),
         (3, NewOrder4 { client_id: Alpha::truncated(b"ABCD"), ..plain }),
-        (3, NewOrder4 { stp: SelfTrade::CancelOldest.into(), ..plain }),
+        (3, NewOrder4 { stp: SelfTradePrevention::CancelOldest.into(), ..plain }),
         (4, routed(Routing::AddLiquidityOnly)),
         (4, NewOrder4 { exec_inst: ExecInst::Midpoint.into(), ..plain }),
         (4, NewOrder4 { min_trigger: 100.into(), ..plain }),

@@ -61,10 +61,12 @@ macro_rules! listed {
 
 listed! {
     Side = [Side::Buy, Side::Sell, Side::Short, Side::ShortExempt],
-    pillar::Attribution, pillar::Auctions, pillar::BulkScope, pillar::Capacity, pillar::ExecInst,
-    pillar::ExtendedExecInst, pillar::IfLocked, pillar::OrdType, pillar::Routing, pillar::Sale,
+    pillar::Attribution, pillar::Auctions, pillar::BulkScope, pillar::CancelInsteadOfReprice,
+    pillar::Capacity, pillar::ExecInst,
+    pillar::ExtendedExecInst, pillar::IfLocked, pillar::OrderType, pillar::Routing, pillar::Sale,
     pillar::SelfTradePrevention, pillar::TimeInForce, pillar::TradingSession,
-    utpdirect::Capacity, utpdirect::ExecInst, utpdirect::OrderType, utpdirect::Routing, utpdirect::SelfTrade,
+    utpdirect::Capacity, utpdirect::ExecInst, utpdirect::OrderType, utpdirect::Routing,
+    utpdirect::SelfTradePrevention,
     utpdirect::Side, utpdirect::TimeInForce,
 }
 

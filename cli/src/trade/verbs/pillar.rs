@@ -1,8 +1,8 @@
 //! The words for Pillar's orders.
 
 use floorlink::pillar::{
-    Attribution, Auctions, Capacity, Change, ExecInst, ExtendedExecInst, IfLocked, OrdType, Order, Percent,
-    Routing, SelfTradePrevention, TimeInForce, TradingSession,
+    self, Attribution, Auctions, CancelInsteadOfReprice, Capacity, Change, ExecInst, ExtendedExecInst,
+    IfLocked, Order, Percent, Routing, SelfTradePrevention, TimeInForce, TradingSession,
 };
 use floorlink::{
     Account, Badge, ClOrdId, Mpid, ParentId, Pillar, Price, Qty, Side, Strategy, SubId, Text, Timestamp,
@@ -44,7 +44,7 @@ macro_rules! shared {
             "text" => text(Text), "Free text";
             "capacity" => capacity(Capacity), "For whom it trades";
             "trading-session" => trading_session(TradingSession), "The sessions that it may trade in";
-            "ord-type" => ord_type(OrdType), "OrdType(40)";
+            "order-type" => order_type(pillar::OrderType), "OrdType(40)";
             "exec-inst" => exec_inst(ExecInst), "ExecInst(18)";
             "extended-exec-inst" => extended_exec_inst(ExtendedExecInst), "ExtendedExecInst(9416)";
             "routing" => routing(Routing), "RoutingInst(9303)";
@@ -60,7 +60,7 @@ macro_rules! shared {
             "ignore-sub-id" => ignore_sub_id(bool), "Self-trade prevention compares MPIDs alone";
             "attribution" => attribution(Attribution), "AttributedQuote(20001)";
             "if-locked" => if_locked(IfLocked), "ProactiveIfLocked(20002)";
-            "cancel-instead-of-reprice" => cancel_instead_of_reprice(bool), "CancelInsteadOfReprice(20003)";
+            "cancel-instead-of-reprice" => cancel_instead_of_reprice(CancelInsteadOfReprice), "CancelInsteadOfReprice(20003)";
             "bill-to" => bill_to(Mpid), "Who pays NYSE's fees";
             "retail-billing" => retail_billing(bool), "It is billed as retail";
             "sub-id" => sub_id(SubId), "The desk, in place of the session's";

@@ -1,7 +1,9 @@
 //! The words for UTPDirect's orders.
 
 use floorlink::Side::{Buy, Sell, Short, ShortExempt};
-use floorlink::utpdirect::{self, Capacity, Change, ExecInst, Order, Routing, SelfTrade, TimeInForce};
+use floorlink::utpdirect::{
+    self, Capacity, Change, ExecInst, Order, Routing, SelfTradePrevention, TimeInForce,
+};
 use floorlink::{Account, ClOrdId, Firm, Mpid, ParentId, Price, Qty, SubId, UtpDirect};
 
 use super::entry::{OrderType, Vocabulary};
@@ -34,15 +36,15 @@ macro_rules! shared {
     ($target:ty) => {
         setters! { $target:
             "id" => id(ClOrdId), "An id of your own, such as 'ABC 0001/12242026' with today's date";
-            "tif", "time-in-force" => tif(TimeInForce), "How long it lasts";
+            "tif", "time-in-force" => time_in_force(TimeInForce), "How long it lasts";
             "account" => account(Account), "The account";
             "capacity" => capacity(Capacity), "The kind of account";
             "routing" => routing(Routing), "Where and with whom it may trade";
             "max-floor" => max_floor(Qty), "The shares that a reserve order shows";
             "offset" => offset(Price), "By how much it betters the quote for retail orders";
-            "min-trade-size" => min_trade_size(Qty), "The fewest shares that may trade";
+            "min-qty" => min_qty(Qty), "The fewest shares that may trade";
             "min-trigger" => min_trigger(Qty), "The fewest shares that set off a midpoint order";
-            "self-trade" => self_trade(SelfTrade), "Which order gives way to another of its client id";
+            "self-trade-prevention" => self_trade_prevention(SelfTradePrevention), "Which order gives way to another of its client id";
             "client-id" => client_id(Mpid), "Whose orders must not trade with each other";
             "sub-id" => sub_id(SubId), "SenderSubID";
             "clearing-firm" => clearing_firm(Firm), "The member that settles its trades";
@@ -54,12 +56,12 @@ impl Vocabulary for UtpDirect {
     fn types() -> Vec<OrderType<Order>> {
         types! {
             market: market, market_on_open, market_on_close;
-            priced: limit, stop, good_till_canceled, minimum_trade_size("min-trade-size": Qty),
-                block_reserve("max-floor": Qty), dark_reserve, intermarket_sweep, do_not_ship, closing_offset,
+            priced: limit, stop, good_till_canceled, minimum_trade_size("min-qty": Qty),
+                block_reserve("max-floor": Qty), dark_reserve, iso, do_not_ship, closing_offset,
                 limit_on_open, limit_on_close, retail_price_improvement("offset": Price), midpoint,
                 add_liquidity_only;
             either: day, immediate_or_cancel, reg_nms_ioc, retail_only, retail_non_routable, retail_routable,
-                self_trade_prevention("self-trade", "client-id");
+                no_self_trade("self-trade-prevention", "client-id");
             sided: buy_minus [Buy], sell_plus [Sell], sell_short [Short], sell_short_exempt [Short, ShortExempt];
         }
     }

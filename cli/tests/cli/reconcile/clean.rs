@@ -1,7 +1,7 @@
 //! A day on which nothing was lost has no break, whatever else happened on it.
 
 use floorlink::pillar::{self, Allocation, Cross, Party, SelfTradePrevention};
-use floorlink::utpdirect::{self, SelfTrade};
+use floorlink::utpdirect;
 use floorlink::{Change, OrderEntry, Pillar, Side, UtpDirect};
 use serde_json::{Value, json};
 
@@ -134,8 +134,8 @@ fn utpdirect_s_prevented_reduced_and_other_firms_orders_agree() {
         let office = Office::new::<UtpDirect>();
         let mut desk = office.desk::<UtpDirect>("AA").await;
         let guarded = |side: Side| {
-            let (price, rule) = (Some(v("10")), SelfTrade::CancelNewest);
-            utpdirect::Order::self_trade_prevention(side, 500, v("IBM"), price, rule, v("ABCD"))
+            let (price, rule) = (Some(v("10")), utpdirect::SelfTradePrevention::CancelNewest);
+            utpdirect::Order::no_self_trade(side, 500, v("IBM"), price, rule, v("ABCD"))
         };
         let resting = desk.enter(guarded(Side::Sell)).await;
         desk.enter(guarded(Side::Buy)).await;
