@@ -40,7 +40,9 @@ impl Order {
         Self { id: Some(id), ..self }
     }
 
-    /// Names the customer's order that this works. Pillar needs it; UTPDirect has no field for it.
+    /// Names the customer's order that this works. Pillar needs it; UTPDirect does not send it.
+    ///
+    /// On both it is journalled with the order, and comes back as [`OrderState::parent`](crate::OrderState::parent).
     pub fn parent(self, parent: ParentId) -> Self {
         Self { parent: Some(parent), ..self }
     }

@@ -1,4 +1,4 @@
-use floorlink_types::{ClOrdId, Price, Qty, Side, Symbol};
+use floorlink_types::{ClOrdId, ParentId, Price, Qty, Side, Symbol};
 
 use crate::Reason;
 use crate::risk::Owner;
@@ -80,6 +80,8 @@ pub struct Terms {
     pub good_till_canceled: bool,
     /// Whom it is for.
     pub owner: Owner,
+    /// The customer's order that it works. A replace that names none leaves it as it is.
+    pub parent: Option<ParentId>,
     /// What a share is valued at, if the order has no price.
     pub reference: Option<Price>,
 }

@@ -1,4 +1,6 @@
-use floorlink_types::{ClOrdId, DealId, OrderId, Price, Qty, Side, Symbol, Timestamp};
+use std::fmt;
+
+use floorlink_types::{Account, ClOrdId, DealId, OrderId, ParentId, Price, Qty, Side, Symbol, Timestamp};
 
 use crate::{Origin, Status};
 
@@ -14,6 +16,10 @@ pub struct OrderState {
     pub exchange_id: Option<OrderId>,
     /// On a drop copy, whose order it is.
     pub origin: Option<Origin>,
+    /// The customer's order that it works, on every protocol. After a restart, this finds a parent's slices.
+    pub parent: Option<ParentId>,
+    /// The account that it is for.
+    pub account: Option<Account>,
     /// Where it stands.
     pub status: Status,
     /// Its side. A cross has none, nor has an order known only from reports that lack it.
@@ -44,6 +50,8 @@ impl OrderState {
             current_id: id,
             exchange_id: None,
             origin: None,
+            parent: None,
+            account: None,
             status,
             side: None,
             symbol: None,
@@ -54,6 +62,18 @@ impl OrderState {
             replacing: false,
             canceling: false,
         }
+    }
+}
+
+/// Such as `A1 buy 500 IBM at 187.25: open, 200 filled, 300 left`. It is for people, and may change.
+impl fmt::Display for OrderState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.id)?;
+        self.side.map_or(Ok(()), |side| write!(f, " {side}"))?;
+        write!(f, " {}", self.qty)?;
+        self.symbol.map_or(Ok(()), |symbol| write!(f, " {symbol}"))?;
+        self.price.map_or(Ok(()), |price| write!(f, " at {price}"))?;
+        write!(f, ": {}, {} filled, {} left", self.status, self.filled, self.leaves)
     }
 }
 

@@ -31,7 +31,7 @@ impl<'a> Admission<'a> {
         let Request { kind, id, order, terms } = &self.request;
         put!(out, self.body, *kind as u8, Some(*order).filter(|order| order != id));
         put!(out, terms.side, terms.symbol, terms.qty, terms.price, terms.good_till_canceled);
-        put!(out, Kept(terms.owner), terms.reference, self.gated_at);
+        put!(out, Kept(terms.owner), terms.parent, terms.reference, self.gated_at);
     }
 
     #[inline]
@@ -41,8 +41,9 @@ impl<'a> Admission<'a> {
         let kind = *RequestKind::ALL.get(usize::from(take::<u8>(input)?).checked_sub(1)?)?;
         let order = take::<Option<ClOrdId>>(input)?.unwrap_or(id);
         let (side, symbol, qty, price) = (take(input)?, take(input)?, take(input)?, take(input)?);
-        let (good_till_canceled, Kept(owner), reference) = (take(input)?, take(input)?, take(input)?);
-        let terms = Terms { side, symbol, qty, price, good_till_canceled, owner, reference };
+        let (good_till_canceled, Kept(owner)) = (take(input)?, take(input)?);
+        let (parent, reference) = (take(input)?, take(input)?);
+        let terms = Terms { side, symbol, qty, price, good_till_canceled, owner, parent, reference };
         Some(Self { request: Request { kind, id, order, terms }, body, gated_at: take(input)? })
     }
 
@@ -191,6 +192,7 @@ impl<'a> Note<'a> {
             order.qty,
             order.price
         );
+        put!(out, order.parent, order.account);
         put!(out, order.filled, order.leaves, order.replacing, order.canceling, change.reason.is_some());
         if let Some(reason) = change.reason {
             put!(out, reason.code(), reason.text());
@@ -213,8 +215,9 @@ impl<'a> Note<'a> {
         let request = take::<Option<ClOrdId>>(input)?.unwrap_or(id);
         (order.origin, order.current_id) = (origin, take::<Option<ClOrdId>>(input)?.unwrap_or(id));
         (order.exchange_id, order.side, order.symbol) = (take(input)?, take(input)?, take(input)?);
-        (order.qty, order.price, order.filled, order.leaves) =
-            (take(input)?, take(input)?, take(input)?, take(input)?);
+        (order.qty, order.price) = (take(input)?, take(input)?);
+        (order.parent, order.account) = (take(input)?, take(input)?);
+        (order.filled, order.leaves) = (take(input)?, take(input)?);
         (order.replacing, order.canceling) = (take(input)?, take(input)?);
         let reason = if take(input)? { Some(Reason::new(take(input)?, take(input)?)) } else { None };
         let execution = if take(input)? { Some(take_execution(input, &order, time)?) } else { None };

@@ -5,6 +5,8 @@ mod payload;
 mod position;
 pub(crate) mod read;
 
+use std::fmt;
+
 use floorlink_types::Timestamp;
 
 use self::payload::Stamp;
@@ -48,6 +50,17 @@ macro_rules! events {
                 match self {
                     $(Self::$session(payload) => payload.stamp,)*
                     $(Self::$order(payload) => payload.stamp,)*
+                }
+            }
+        }
+
+        /// One line for a log, such as `accepted: A1 buy 500 IBM at 187.25: open, 0 filled, 500 left`.
+        /// It starts with the [`name`](Self::name). The rest is for people, and may change.
+        impl fmt::Display for Event {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                match self {
+                    $(Self::$session(payload) => write!(f, "{}: {payload}", $session_name),)*
+                    $(Self::$order(payload) => write!(f, "{}: {payload}", $order_name),)*
                 }
             }
         }

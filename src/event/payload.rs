@@ -154,6 +154,14 @@ impl Update {
     }
 }
 
+impl fmt::Display for Update {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.order)?;
+        let reason = self.reason.as_ref().filter(|&reason| *reason != Reason::default());
+        reason.map_or(Ok(()), |reason| write!(f, " ({reason})"))
+    }
+}
+
 /// News of an order that has an execution id. It dereferences to the [`Update`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Fill {
@@ -172,6 +180,12 @@ impl Fill {
     /// For a bust or a correction, the execution that it is about, if the gateway said.
     pub fn refers_to(&self) -> Option<ExecId> {
         self.refers_to
+    }
+}
+
+impl fmt::Display for Fill {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {} of {}", self.execution.qty, self.execution.price, self.update)
     }
 }
 
@@ -229,4 +243,4 @@ macro_rules! shown_as {
         }
     )*};
 }
-shown_as!(Notice.text, Alarm.text, Halted.halt, LimitAlert.breach);
+shown_as!(Notice.text, Alarm.text, Halted.halt, LimitAlert.breach, Expiry.update);

@@ -313,9 +313,9 @@ impl Fields {
 
     #[inline]
     pub(super) fn terms(&self, venue: &PillarVenue) -> Terms {
-        let (side, symbol, price) = (self.side, self.symbol, self.price);
+        let (side, symbol, price, parent) = (self.side, self.symbol, self.price, self.parent);
         let owner = venue.owner(&self.identity, self.account);
-        Terms { side, symbol, qty: self.qty.unwrap_or_default(), price, owner, ..Terms::default() }
+        Terms { side, symbol, qty: self.qty.unwrap_or_default(), price, owner, parent, ..Terms::default() }
     }
 
     #[inline]

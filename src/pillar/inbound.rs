@@ -56,6 +56,7 @@ pub(crate) fn terms(message: &Message<'_>) -> Terms {
             get(message, tag::ON_BEHALF_OF_SUB_ID),
             get(message, tag::ACCOUNT),
         ),
+        parent: get(message, tag::PARENT_FIRM_CL_ORD_ID),
         ..Terms::default()
     }
 }

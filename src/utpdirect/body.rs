@@ -101,6 +101,7 @@ pub(super) fn recall(message: &NewOrder4) -> Option<Order> {
         exec_inst: ExecInst::from_code(message.exec_inst.get()),
         firm: message.firm.optional().ok()?,
         id: None,
+        parent: None,
         options,
     })
 }

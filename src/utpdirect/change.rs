@@ -154,7 +154,8 @@ impl Ask<UtpVenue> for Change {
             Some(shares) => self.reduce(shares, &old, state, out)?,
             None => self.replace(&old, out)?,
         };
-        let only_reduces = new.qty < old.qty && new == Order { qty: new.qty, id: new.id, ..old };
+        let only_reduces =
+            new.qty < old.qty && new == Order { qty: new.qty, id: new.id, parent: new.parent, ..old };
         Ok(Draft { only_reduces, ..new.drafted(RequestKind::Replace, self.id) })
     }
 }

@@ -2,7 +2,7 @@
 
 use floorlink_orders::risk::{Owner, Style};
 use floorlink_orders::{RequestKind, Terms};
-use floorlink_types::{ClOrdId, Firm, Mpid, Price, Qty, Symbol};
+use floorlink_types::{ClOrdId, Firm, Mpid, ParentId, Price, Qty, Symbol};
 
 use super::options::Options;
 use super::{ExecInst, OrderType, Routing, SelfTradePrevention, Side, TimeInForce, UtpVenue, body};
@@ -24,6 +24,7 @@ pub struct Order {
     pub(super) exec_inst: Option<ExecInst>,
     pub(super) firm: Option<Firm>,
     pub(super) id: Option<ClOrdId>,
+    pub(super) parent: Option<ParentId>,
     pub(super) options: Options,
 }
 
@@ -40,6 +41,7 @@ impl Order {
             exec_inst: None,
             firm: None,
             id: None,
+            parent: None,
             options: Options::default(),
         }
     }
@@ -262,6 +264,12 @@ impl Order {
         Self { id: Some(id), ..self }
     }
 
+    /// Names the customer's order that this works. UTPDirect has no field for it, so it is not sent.
+    /// The journal keeps it, and it comes back as [`OrderState::parent`](crate::OrderState::parent).
+    pub fn parent(self, parent: ParentId) -> Self {
+        Self { parent: Some(parent), ..self }
+    }
+
     #[inline]
     pub(super) fn life(&self) -> TimeInForce {
         self.options.time_in_force.unwrap_or(TimeInForce::Day)
@@ -292,6 +300,7 @@ impl Order {
             price: self.price,
             good_till_canceled: self.life() == TimeInForce::Gtc,
             owner: Owner::new(None, self.firm, self.options.sub_id, self.options.account),
+            parent: self.parent,
             reference: None,
         }
     }
@@ -312,13 +321,13 @@ impl Order {
     }
 }
 
-/// UTPDirect has no field for the parent, which is left out.
 impl From<crate::Order> for Order {
     #[inline]
     fn from(order: crate::Order) -> Self {
         let time_in_force = order.ioc.then_some(TimeInForce::Ioc);
         Self {
             id: order.id,
+            parent: order.parent,
             options: Options { time_in_force, account: order.account, ..Options::default() },
             ..Self::day(order.side, order.qty, order.symbol, order.price)
         }

@@ -6,5 +6,6 @@ mod support;
 mod config;
 mod lifecycle;
 mod orders;
+mod parents;
 mod resuming;
 mod tls;

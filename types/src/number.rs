@@ -57,6 +57,13 @@ impl Qty {
     }
 }
 
+/// The total, or the largest quantity if that is less.
+impl std::iter::Sum for Qty {
+    fn sum<I: Iterator<Item = Self>>(quantities: I) -> Self {
+        quantities.fold(Self::ZERO, Self::saturating_add)
+    }
+}
+
 impl From<u32> for Qty {
     fn from(shares: u32) -> Self {
         Self(shares)

@@ -49,6 +49,16 @@ impl Price {
         self.0
     }
 
+    /// The price that is `step` higher, unless that is above the largest price.
+    pub fn checked_add(self, step: Self) -> Option<Self> {
+        self.0.checked_add(step.0).and_then(Self::from_nanos)
+    }
+
+    /// The price that is `step` lower, unless that is below zero.
+    pub fn checked_sub(self, step: Self) -> Option<Self> {
+        self.0.checked_sub(step.0).map(Self)
+    }
+
     /// The price's digits when it is written with `places` decimal places, if that is exact.
     #[inline]
     pub fn digits(self, places: u32) -> Option<u64> {

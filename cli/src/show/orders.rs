@@ -25,6 +25,8 @@ impl Line {
             .with("symbol", order.symbol)
             .with("order_qty", order.qty)
             .with("order_price", order.price)
+            .with("parent", order.parent)
+            .with("account", order.account)
             .with("current_id", order.current_id)
             .with("exchange_id", order.exchange_id)
             .with("session", order.origin.and_then(|origin| origin.session))

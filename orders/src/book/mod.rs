@@ -8,7 +8,7 @@ mod trades;
 
 use std::collections::{BTreeSet, HashMap};
 
-use floorlink_types::{ClOrdId, OrderId, Price, Qty, Side, Symbol};
+use floorlink_types::{ClOrdId, OrderId, ParentId, Price, Qty, Side, Symbol};
 
 use self::trades::Trades;
 use crate::risk::tallies::{Commitment, LineKey, Tallies};
@@ -78,6 +78,7 @@ struct Link {
     value: Price,
     has_price: bool,
     line: LineKey,
+    parent: Option<ParentId>,
     good_till_canceled: bool,
     /// [`Link::FOREIGN`] for an id that only reports have named.
     receipt: Receipt,
@@ -158,6 +159,8 @@ impl Book {
             current_id: self.link(order.current).id,
             exchange_id: order.exchange_id,
             origin: first.scope.0.checked_sub(1).map(|index| self.origins[index as usize]),
+            parent: terms.parent,
+            account: self.tallies.line(terms.line).owner.account,
             status: order.status,
             side: terms.side,
             symbol: self.symbol(key),
@@ -274,6 +277,7 @@ impl Book {
                 (self.tallies.line_of(&terms.owner, &terms.symbol), value.unwrap_or_default())
             }
         };
+        let parent = terms.parent.or_else(|| self.link(self.order(order?).in_force).parent);
         let (order, previous) = match order {
             Some(order) => (order, std::mem::replace(&mut self.order_mut(order).last, key)),
             None => (self.start_chain(key, kind, line, terms.qty), key),
@@ -293,6 +297,7 @@ impl Book {
             value,
             has_price: terms.price.is_some(),
             line,
+            parent,
             good_till_canceled,
             receipt,
         })

@@ -197,7 +197,7 @@ impl Book {
         if link.previous != key {
             link.kind = RequestKind::Replace;
         }
-        link.side = terms.side.or(before.side);
+        (link.side, link.parent) = (terms.side.or(before.side), terms.parent.or(before.parent));
         link.qty = if terms.qty == Qty::ZERO { before.qty } else { terms.qty };
         (link.value, link.has_price, link.line) =
             (terms.price.unwrap_or_default(), terms.price.is_some(), line);
@@ -212,7 +212,7 @@ impl Book {
         let line = self.tallies.line_of(&owner, &symbol);
         self.order_mut(key).symbol = line;
         let link = self.link_mut(in_force);
-        (link.side, link.line) = (link.side.or(terms.side), line);
+        (link.side, link.parent, link.line) = (link.side.or(terms.side), link.parent.or(terms.parent), line);
     }
 
     /// Whether a report is about someone else's other order with the same id. Pillar checks ids

@@ -1,7 +1,8 @@
 //! How single values are laid out in a journal. These forms are kept for good.
 
 use floorlink_types::{
-    ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, Price, Qty, SeqNum, Side, Symbol, Timestamp, TradingDate,
+    Account, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Price, Qty, SeqNum, Side, Symbol,
+    Timestamp, TradingDate,
 };
 
 use super::{Place, SegmentNo};
@@ -102,7 +103,7 @@ macro_rules! ids {
         }
     )*};
 }
-ids!(ClOrdId, CompId, DealId, ExecId, Mpid, OrderId);
+ids!(Account, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId);
 
 impl Stored<'_> for Symbol {
     #[inline]

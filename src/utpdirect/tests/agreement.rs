@@ -56,6 +56,7 @@ fn any_order(rng: &mut Rng) -> Order {
         exec_inst: rarely(rng, 4, &[ExecInst::Midpoint]).or(rarely(rng, 6, ExecInst::ALL)),
         firm: None,
         id: None,
+        parent: None,
         options,
     }
 }

@@ -36,3 +36,9 @@ proptest! {
         assert_round_trip(Qty::new((number >> shift) as u32));
     }
 }
+
+#[test]
+fn quantities_add_up_and_do_not_wrap() {
+    assert_eq!([100, 250].map(Qty::new).into_iter().sum::<Qty>(), Qty::new(350));
+    assert_eq!([u32::MAX, 1].map(Qty::new).into_iter().sum::<Qty>(), Qty::new(u32::MAX));
+}

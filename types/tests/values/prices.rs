@@ -98,3 +98,11 @@ proptest! {
         prop_assert_eq!(text.parse::<Price>().is_ok(), is_number);
     }
 }
+
+#[test]
+fn a_price_steps_exactly_and_stays_in_range() {
+    let (price, cent, most): (Price, Price, Price) =
+        (parse("0.99"), parse("0.01"), parse("9999999999.999999999"));
+    assert_eq!((price.checked_add(cent), price.checked_sub(cent)), (Some(parse("1")), Some(parse("0.98"))));
+    assert_eq!((most.checked_add(cent), most.checked_add(most), cent.checked_sub(price)), (None, None, None));
+}

@@ -11,8 +11,6 @@ use crate::trade::grammar::{Key, Reply, Setter, Slot, Value, Verb, Words, hint};
 pub trait Vocabulary: OrderEntry {
     /// The values of `type=`, which has `limit` and `market`.
     fn types() -> Vec<OrderType<Self::Order>>;
-    /// The keys that are taken, though the protocol has no field for them.
-    fn idle_keys() -> Vec<Key>;
     fn order_setters() -> Vec<Setter<Self::Order>>;
     fn change_setters() -> Vec<Setter<Self::Change>>;
     fn change_to(order: Self::Order) -> Self::Change;
@@ -65,7 +63,7 @@ const RESTATE: &[Slot] =
 pub fn verbs<P: Vocabulary>() -> Vec<Verb<P>> {
     let types = P::types().iter().map(OrderType::word).collect();
     let types = Key::among(&["type"], types, "The type of order, if not plain limit or market");
-    let ordering = |verb: Verb<P>| verb.with([types.clone()]).with(P::idle_keys()).with(P::order_setters());
+    let ordering = |verb: Verb<P>| verb.with([types.clone()]).with(P::order_setters());
     vec![
         ordering(Verb::new("buy", NEW, "Buy", submit)),
         ordering(Verb::new("sell", NEW, "Sell shares that the seller owns", submit)),

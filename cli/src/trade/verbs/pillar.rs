@@ -9,7 +9,7 @@ use floorlink::{
 };
 
 use super::entry::{OrderType, Vocabulary};
-use crate::trade::grammar::{Key, Setter, setters};
+use crate::trade::grammar::{Setter, setters};
 
 /// Constructors, each with the key that gives any further argument.
 macro_rules! types {
@@ -88,10 +88,6 @@ impl Vocabulary for Pillar {
                 add_liquidity_only, iso, trade_at_iso, minimum_fill("min-qty"), retail,
                 retail_price_improvement, limit_d_order, midpoint_d_order, issuer_direct_offering, yielding;
         }
-    }
-
-    fn idle_keys() -> Vec<Key> {
-        Vec::new()
     }
 
     fn order_setters() -> Vec<Setter<Order>> {

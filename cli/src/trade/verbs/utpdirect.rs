@@ -7,7 +7,7 @@ use floorlink::utpdirect::{
 use floorlink::{Account, ClOrdId, Firm, Mpid, ParentId, Price, Qty, SubId, UtpDirect};
 
 use super::entry::{OrderType, Vocabulary};
-use crate::trade::grammar::{Key, Setter, setters};
+use crate::trade::grammar::{Setter, setters};
 
 /// Constructors, by the price that they take, each with the keys that give any further arguments.
 macro_rules! types {
@@ -66,17 +66,11 @@ impl Vocabulary for UtpDirect {
         }
     }
 
-    fn idle_keys() -> Vec<Key> {
-        vec![Key::new::<ParentId>(
-            &["parent"],
-            "Not sent. It is taken so that one line suits both protocols.",
-        )]
-    }
-
     fn order_setters() -> Vec<Setter<Order>> {
         let own = setters! { Order:
             "exec-inst" => exec_inst(ExecInst), "A handling instruction";
             "firm" => firm(Firm), "Another of the session's mnemonics";
+            "parent" => parent(ParentId), "The customer's order that this works. It is journalled, and not sent.";
         };
         shared!(Order).into_iter().chain(own).collect()
     }
