@@ -2,7 +2,7 @@
 
 mod desk;
 mod grammar;
-mod input;
+pub mod input;
 mod screen;
 mod terminal;
 mod verbs;
