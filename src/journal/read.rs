@@ -89,7 +89,7 @@ pub(super) fn events_of(
     journal: JournalId,
     found: impl FnMut(Event),
 ) -> Result<(), JournalError> {
-    if entry.notes.is_empty() && !matches!(entry.record, Record::Notice { .. }) {
+    if entry.notes.is_empty() && !matches!(entry.record, Record::Notice { .. } | Record::Memo { .. }) {
         return Ok(());
     }
     // An event keeps its report, and the reader's buffer is about to be used again.
