@@ -80,11 +80,11 @@ macro_rules! form {
     (text $($rest:tt)*) => { member!{ [Text] &str, $($rest)* } };
     (free_text $($rest:tt)*) => { member!{ [FreeText] &str, $($rest)* } };
     (digits $($rest:tt)*) => { member!{ [Digits] &str, $($rest)* } };
-    (client_id $($rest:tt)*) => { member!{ [Id($crate::value::IdKind::Client)] &str, $($rest)* } };
-    (exchange_id $($rest:tt)*) => { member!{ [Id($crate::value::IdKind::Exchange)] &str, $($rest)* } };
-    (turnaround $($rest:tt)*) => { member!{ [Id($crate::value::IdKind::Turnaround)] &str, $($rest)* } };
-    (parent_id $($rest:tt)*) => { member!{ [Id($crate::value::IdKind::Parent)] &str, $($rest)* } };
-    (child_id $($rest:tt)*) => { member!{ [Id($crate::value::IdKind::Child)] &str, $($rest)* } };
+    (client_id $($rest:tt)*) => { member!{ [Id($crate::form::IdKind::Client)] &str, $($rest)* } };
+    (exchange_id $($rest:tt)*) => { member!{ [Id($crate::form::IdKind::Exchange)] &str, $($rest)* } };
+    (turnaround $($rest:tt)*) => { member!{ [Id($crate::form::IdKind::Turnaround)] &str, $($rest)* } };
+    (parent_id $($rest:tt)*) => { member!{ [Id($crate::form::IdKind::Parent)] &str, $($rest)* } };
+    (child_id $($rest:tt)*) => { member!{ [Id($crate::form::IdKind::Child)] &str, $($rest)* } };
     (shares $($rest:tt)*) => { member!{ [Shares] floorlink_types::Qty, $($rest)* } };
     (whole $($rest:tt)*) => { member!{ [Whole] u64, $($rest)* } };
     (price $($rest:tt)*) => { member!{ [Price] floorlink_types::Price, $($rest)* } };
@@ -103,13 +103,13 @@ macro_rules! form {
 /// Writes one of the three things that a field has: its column, its accessor or its setter.
 macro_rules! member {
     ([$($form:tt)*] $type:ty, $field:ident $doc:literal column $($place:expr)?) => {
-        $crate::Column::new(stringify!($field), $crate::value::Form::$($form)*)$(.at($place))?
+        $crate::Column::new(stringify!($field), $crate::form::Form::$($form)*)$(.at($place))?
     };
     ([$($form:tt)*] $type:ty, $field:ident $doc:literal get $index:expr) => {
         #[doc = $doc]
         #[inline]
         pub fn $field(&self) -> Option<$type> {
-            $crate::value::Typed::from_value($crate::value::Form::$($form)*.read(self.0.filled($index)?)?)
+            $crate::value::Typed::from_value($crate::form::Form::$($form)*.read(self.0.filled($index)?)?)
         }
     };
     ([$($form:tt)*] $type:ty, $field:ident $doc:literal set $index:expr) => {

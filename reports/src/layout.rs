@@ -1,7 +1,7 @@
 use std::ops::Range;
 
+use crate::form::Form;
 use crate::row::Row;
-use crate::value::Form;
 use crate::{Record, ValueType};
 
 /// One column of a record type.

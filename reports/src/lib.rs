@@ -18,15 +18,20 @@
 //! journal. All of it follows NYSE's specifications; no real file was available to test with.
 
 #![forbid(unsafe_code)]
+#![deny(missing_docs)]
 
 #[macro_use]
 mod declare;
 
 pub mod badge;
+mod builder;
 mod clock;
 mod codes;
 mod decimal;
 mod error;
+mod filter;
+mod form;
+mod history;
 mod layout;
 mod name;
 pub mod order_log;
@@ -35,20 +40,20 @@ pub mod reconcile;
 mod record;
 pub mod risk;
 mod row;
-mod select;
 mod summary;
 mod value;
 mod write;
 
+pub use builder::Builder;
 pub use codes::{DisplayedLots, Exchange, Flag};
 pub use decimal::Decimal;
 pub use error::{Error, Problem};
+pub use filter::Filter;
+pub use history::{History, HistorySearch};
 pub use layout::Column;
 pub use name::FileName;
 pub use read::{LINE_LIMIT, Note, Proof, Reader};
 pub use record::{FileKind, Record, UnknownRecord};
-pub use row::Builder;
-pub use select::{Filter, History, HistorySearch};
 pub use summary::{Activity, Summary, Tally, Volume};
 pub use value::{Value, ValueType};
 pub use write::Writer;

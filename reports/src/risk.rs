@@ -4,14 +4,14 @@ use crate::Exchange;
 use crate::Flag;
 
 codes! {
-    /// What a risk control limits or forbids.
+    /// What a risk control limits or forbids. One that Floorlink's own gate has too has the same name there.
     Control {
-        MaxOrderQty "1", MaxOrderNotional "2", GrossExecuted "3", GrossOpen "4", GrossOpenAndExecuted "5",
-        MaxDuplicates "6", NoIso "12", NoMarketDay "13", NoMarketOnOpenOrClose "14", NoEarlySession "17",
-        NoLateSession "18", RestrictedSymbol "19", NoShortSale "20", NoShortExemptSale "21",
-        MaxShareOfDailyVolume "22", PriceProtection "23", EarlyAndLatePriceMultiplier "24",
-        ClosingPriceMultiplier "25", OptionPriceProtection "26", ComplexOptionPriceProtection "27",
-        LocateBrokerRequired "28", MaxOrderRate "29", NoIsoIoc "30", NoIsoDay "31",
+        MaxOrderQty "1", MaxOrderNotional "2", GrossExecuted "3", GrossOpen "4", GrossTotal "5",
+        Duplicates "6", BanIso "12", BanMarket "13", BanMarketOnOpenOrClose "14", BanEarlySession "17",
+        BanLateSession "18", Restricted "19", NoShort "20", NoShortExempt "21",
+        MaxPercentOfVolume "22", PriceProtection "23", EarlyLateMultiplier "24",
+        ClosingMultiplier "25", OptionPriceProtection "26", ComplexOptionPriceProtection "27",
+        RequireLocate "28", OrderRate "29", BanIsoIoc "30", BanIsoDay "31",
     }
     /// What NYSE does when a limit is breached.
     BreachAction { Notify "1", CancelAndBlock "2", Block "3" }
@@ -120,7 +120,7 @@ impl Limit {
 }
 
 impl Control {
-    fn has_limit(&self) -> bool {
+    pub(crate) fn has_limit(&self) -> bool {
         matches!(self.code(), "1" | "2" | "3" | "4" | "5" | "6" | "22" | "29")
     }
 }

@@ -16,11 +16,15 @@ use self::books::Books;
 use self::story::Narrator;
 use crate::failure::Outcome;
 use crate::output::{self, Colour};
+use crate::reconcile;
+
+/// The name of each protocol's journal, within its folder.
+const JOURNAL: &str = "journal";
 
 /// How long a demo that has stuck is waited for.
 const PATIENCE: Duration = Duration::from_secs(60);
 
-/// Trade on both protocols against the simulator, through a cut line, and check the books
+/// Trade on both protocols against the simulator, through a cut line, and reconcile the day
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  floorlink demo")]
 pub struct Args {}
@@ -55,11 +59,24 @@ async fn both(folder: &Path, narrator: &mut Narrator<'_>) -> anyhow::Result<()> 
 
 async fn day<P: OrderEntry>(
     simulator: &Simulator,
-    journal: &Path,
+    folder: &Path,
     narrator: &mut Narrator<'_>,
 ) -> anyhow::Result<()> {
-    let ours = story::play::<P>(simulator, journal, narrator).await?;
-    check(&ours, simulator, narrator)
+    let ours = story::play::<P>(simulator, &folder.join(JOURNAL), narrator).await?;
+    check(&ours, simulator, narrator)?;
+    close(simulator, folder, narrator)
+}
+
+/// Runs `floorlink reconcile` on the journal in `folder` and the simulator's file of the day.
+fn close(simulator: &Simulator, folder: &Path, narrator: &mut Narrator<'_>) -> anyhow::Result<()> {
+    narrator.step("After the close, reconcile the journal with the exchange's end-of-day file.")?;
+    let file = simulator.save_day(None, folder).context("cannot save the simulator's day")?;
+    let mut text = format!("$ floorlink reconcile --journal {JOURNAL} {}\n", file.display()).into_bytes();
+    let (result, notes) = reconcile::one(&folder.join(JOURNAL), &file)?;
+    reconcile::print(&mut text, &result, &notes)?;
+    let text = String::from_utf8(text)?.replace(&format!("{}/", folder.display()), "");
+    text.lines().filter(|line| !line.is_empty()).try_for_each(|line| narrator.note(line))?;
+    reconcile::verdict(&result)
 }
 
 fn check(ours: &Books, simulator: &Simulator, narrator: &mut Narrator<'_>) -> anyhow::Result<()> {
@@ -81,8 +98,10 @@ mod tests {
         let (simulator, folder) = (Simulator::utpdirect().unwrap(), tempfile::tempdir().unwrap());
         let mut out = Vec::new();
         let mut narrator = Narrator::new(&mut out, Colour::of_stdout());
-        let ours = story::play::<UtpDirect>(&simulator, folder.path(), &mut narrator).await.unwrap();
+        let ours =
+            story::play::<UtpDirect>(&simulator, &folder.path().join(JOURNAL), &mut narrator).await.unwrap();
         check(&ours, &simulator, &mut narrator).unwrap();
+        close(&simulator, folder.path(), &mut narrator).unwrap();
 
         simulator.bust(simulator.books().executions()[0].exec_id()).unwrap();
         let error = check(&ours, &simulator, &mut narrator).unwrap_err();
@@ -90,5 +109,9 @@ mod tests {
         assert!(text.contains("only we have fill") && text.contains("100 at 187.25"), "{text}");
         assert!(text.contains("only the simulator has order") && text.contains("400 filled"), "{text}");
         assert_eq!(Failure::from(error).report(), ExitCode::from(1));
+
+        let error = close(&simulator, folder.path(), &mut narrator).unwrap_err();
+        assert_eq!(error.to_string(), "the day does not agree: 1 break");
+        assert!(String::from_utf8(out).unwrap().contains("busted only there"));
     }
 }

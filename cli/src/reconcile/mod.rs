@@ -2,6 +2,7 @@
 
 mod ours;
 mod print;
+mod risk;
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -44,7 +45,12 @@ pub struct Args {
 type NyseFile = Reader<Box<dyn Read>>;
 
 pub fn run(args: Args) -> Outcome {
-    let (result, notes) = compare(&args.journals, &args.files, args.date)?;
+    if args.files.iter().filter(|&path| path == "-").count() > 1 {
+        return Err(Failure::usage(anyhow!("standard input can be only one of the files")));
+    }
+    let files = args.files.iter().map(|path| open_file(path, args.date)).collect::<Result<_, _>>()?;
+    let journals = args.journals.iter().map(|path| Ok((&**path, open_journal(path)?)));
+    let (result, notes) = compare(&journals.collect::<Result<Vec<_>, Failure>>()?, files)?;
     let mut out = output::stdout();
     let printed =
         if args.json { print::json(&mut out, &result, &notes) } else { print(&mut out, &result, &notes) };
@@ -55,23 +61,23 @@ pub fn run(args: Args) -> Outcome {
 }
 
 /// The result, and what a person should know in order to judge it.
-pub fn compare(
-    journals: &[PathBuf],
-    files: &[PathBuf],
-    date: Option<TradingDate>,
-) -> Result<(Reconciliation, Vec<String>), Failure> {
-    if files.iter().filter(|&path| path == "-").count() > 1 {
-        return Err(Failure::usage(anyhow!("standard input can be only one of the files")));
-    }
-    let files = files.iter().map(|path| open_file(path, date)).collect::<Result<Vec<_>, _>>()?;
+type Compared = (Reconciliation, Vec<String>);
+
+/// Compares one journal with one file.
+pub fn one(journal: &Path, file: &Path) -> anyhow::Result<Compared> {
+    let file = NyseFile::named(Box::new(File::open(file)?), &file.display().to_string())?;
+    compare(&[(journal, Journal::open(journal)?)], vec![file])
+}
+
+fn compare(journals: &[(&Path, Journal)], files: Vec<NyseFile>) -> anyhow::Result<Compared> {
     let (mut days, mut notes) = (Vec::new(), Vec::new());
-    for path in journals {
-        let (name, journal) = (path.display().to_string(), open_journal(path)?);
+    for (path, journal) in journals {
+        let name = path.display().to_string();
         if journal.is_in_use()? {
             notes.push(format!("a client has {name} open, so it may yet gain fills"));
         }
-        for date in dates(&journal, &files)? {
-            days.push(ours::day(&journal, date, &name)?);
+        for date in dates(journal, &files)? {
+            days.push(ours::day(journal, date, &name)?);
         }
     }
     let result = reconcile::reconcile(&days, files)?;
@@ -122,7 +128,7 @@ fn open_journal(path: &Path) -> Result<Journal, Failure> {
 
 /// The journal's days that the files are for. Failing that it is the newest, which the reconciler then
 /// refuses or leaves uncompared.
-fn dates(journal: &Journal, files: &[NyseFile]) -> Result<BTreeSet<TradingDate>, Failure> {
+fn dates(journal: &Journal, files: &[NyseFile]) -> anyhow::Result<BTreeSet<TradingDate>> {
     let kept: BTreeSet<_> = journal.days()?.iter().map(|day| day.date).collect();
     let is_utpdirect = journal.kind() == SessionKind::UtpDirect;
     let has_fills = |file: &&NyseFile| {

@@ -4,13 +4,15 @@ use std::collections::HashSet;
 
 use floorlink::journal::Journal;
 use floorlink::{Error, Event, Qty, SessionKind, Status, TradingDate, Update, pillar, utpdirect};
-use floorlink_reports::reconcile::{self, Order};
+use floorlink_reports::reconcile::{JournalDay, JournalOrder};
+
+use super::risk;
 
 /// A day of an order entry session's journal. `name` is what results call it.
-pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<reconcile::Journal, Error> {
+pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<JournalDay, Error> {
     let mut ours = match journal.kind() {
-        SessionKind::UtpDirect => reconcile::Journal::utpdirect(name, date, journal.party().as_str()),
-        _ => reconcile::Journal::pillar(name, date, journal.sender_comp_id()),
+        SessionKind::UtpDirect => JournalDay::utpdirect(name, date, journal.party().as_str()),
+        _ => JournalDay::pillar(name, date, journal.sender_comp_id()),
     };
     let mut unknown_that_day = HashSet::new();
     for event in journal.events(date)? {
@@ -18,7 +20,7 @@ pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<reconcile
             Event::Accepted(update) | Event::Rejected(update) => add_firm(&mut ours, journal, update),
             Event::Filled(fill) => {
                 add_firm(&mut ours, journal, fill);
-                ours.fill(*fill.execution());
+                ours.add_fill(*fill.execution());
             }
             // NYSE's file cannot have the fill either, if it is of an earlier day.
             Event::Busted(it) => _ = ours.bust(it.order().id, it.refers_to().unwrap_or(it.execution().id)),
@@ -26,12 +28,13 @@ pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<reconcile
                 _ = ours.correct(it.refers_to().unwrap_or(it.execution().id), *it.execution());
             }
             Event::Unknown(update) => _ = unknown_that_day.insert(update.order().id),
-            _ => {}
+            other => risk::add_event(&mut ours, other),
         }
     }
     let day = journal.day(date)?;
+    risk::add_limits(&mut ours, day.limits());
     for state in day.orders() {
-        let mut order = Order::new(state.id);
+        let mut order = JournalOrder::new(state.id);
         order.later_ids.extend(day.ids(&state).into_iter().skip(1));
         order.exchange_ids.extend(state.exchange_id);
         order.is_unknown = match state.status {
@@ -41,18 +44,18 @@ pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<reconcile
             Status::Unknown => state.leaves > Qty::ZERO || unknown_that_day.contains(&state.id),
             _ => false,
         };
-        ours.order(order);
+        ours.add_order(order);
     }
     Ok(ours)
 }
 
 /// An order may be for another firm than the session's, and only its reports say which.
-fn add_firm(ours: &mut reconcile::Journal, journal: &Journal, update: &Update) {
+fn add_firm(ours: &mut JournalDay, journal: &Journal, update: &Update) {
     let Some(raw) = update.raw() else { return };
     if journal.kind() == SessionKind::UtpDirect {
         let firm = utpdirect::Report::parse(raw).ok().and_then(|report| report.firm());
-        firm.inspect(|firm| ours.firm(firm.as_str()));
+        firm.inspect(|firm| ours.add_firm(firm.as_str()));
     } else if let Ok(report) = pillar::Report::parse(raw) {
-        report.origin().mpid.inspect(|mpid| ours.firm(mpid.as_str()));
+        report.origin().mpid.inspect(|mpid| ours.add_firm(mpid.as_str()));
     }
 }

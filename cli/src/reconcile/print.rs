@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use floorlink::Printable;
 use floorlink_reports::reconcile::{
-    Break, Fate, FileOutcome, JournalOutcome, LeftOut, Limits, Reconciliation, Risk, Trade, UnknownOrder,
+    Break, Fate, FileOutcome, JournalOutcome, LeftOut, LimitInForce, Reconciliation, Risk, Trade,
+    UnknownOrder,
 };
 
 use crate::output::{Colour, Style};
@@ -124,9 +125,10 @@ fn fate(order: &UnknownOrder) -> String {
 }
 
 fn risk(out: &mut dyn Write, risk: &Risk, colour: Colour) -> io::Result<()> {
-    risk.limits.iter().try_for_each(|it| {
-        writeln!(out, "  limit on {}: {}", Printable(it.control.to_string().as_bytes()), limits(it))
-    })?;
+    for it in &risk.limits {
+        writeln!(out, "  limit on {}", Printable(it.control.to_string().as_bytes()))?;
+        writeln!(out, "    ours  {}\n    NYSE  {}", limits(&it.ours), limits(&it.theirs))?;
+    }
     for event in &risk.events {
         let whose = if event.is_ours { "our" } else { "NYSE's" };
         let (style, what) =
@@ -139,12 +141,16 @@ fn risk(out: &mut dyn Write, risk: &Risk, colour: Colour) -> io::Result<()> {
     Ok(())
 }
 
-fn limits(it: &Limits) -> String {
-    let theirs = it.theirs.iter().map(|their| {
-        let action = their.action.as_ref().map(|action| format!(", {action}")).unwrap_or_default();
-        let limit = their.limit.map_or("on".to_owned(), grouped);
-        format!("{limit} ({}{})", their.entity, Printable(action.as_bytes()))
+/// A restricted list is a limit for each symbol, so only the first few are shown.
+fn limits(side: &[LimitInForce]) -> String {
+    const MOST_SHOWN: usize = 10;
+    let shown = side.iter().take(MOST_SHOWN).map(|it| {
+        let range = it.range.map(|range| format!("range {range}"));
+        let terms =
+            [Some(it.entity.clone()), it.symbol.clone(), range, it.action.as_ref().map(ToString::to_string)];
+        let terms = Vec::from_iter(terms.into_iter().flatten()).join(", ");
+        format!("{} ({})", it.limit.map_or("on".to_owned(), grouped), Printable(terms.as_bytes()))
     });
-    let theirs = if it.theirs.is_empty() { "none".to_owned() } else { theirs.collect::<Vec<_>>().join(", ") };
-    format!("ours {}; NYSE's {theirs}", it.ours.map_or("none".to_owned(), grouped))
+    let more = (side.len() > MOST_SHOWN).then(|| format!("and {} more", grouped(side.len() - MOST_SHOWN)));
+    if side.is_empty() { "none".to_owned() } else { Vec::from_iter(shown.chain(more)).join("; ") }
 }

@@ -129,7 +129,7 @@ impl Reading {
     }
 
     pub fn verdict(&self) -> anyhow::Result<()> {
-        let (name, count) = (self.reader.label().unwrap_or_default(), self.bad_records);
+        let (name, count) = (self.reader.name().unwrap_or_default(), self.bad_records);
         ensure!(
             count == 0,
             "{name}: {count} bad record{} left out",

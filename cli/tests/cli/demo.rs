@@ -12,7 +12,10 @@ fn it_recovers_on_both_protocols_and_leaves_nothing_behind() {
 
     let (pillar, utpdirect) = finished.stdout.split_once("== UTPDirect ==").unwrap();
     for chapter in [pillar, utpdirect] {
-        for words in ["disconnected", "not_delivered", "They agree: 2 orders, 3 fills, 500 shares."] {
+        let reconciled =
+            ["$ floorlink reconcile --journal journal ", "matched: 3 trades, 500 shares", "All agrees."];
+        let traded = ["disconnected", "not_delivered", "They agree: 2 orders, 3 fills, 500 shares."];
+        for words in traded.into_iter().chain(reconciled) {
             assert!(chapter.contains(words), "no {words} in {chapter}");
         }
     }

@@ -183,7 +183,8 @@ fn a_files_text_cannot_steer_the_terminal() {
 fn a_bad_record_is_named_the_rest_are_printed_and_the_status_is_1() {
     let finished = report(day().replace("18446744073709551615", "1.84E+19"), &["--format", "jsonl"]);
     assert_eq!((finished.status, objects(&finished).len()), (1, 4));
-    let named = "bad record: standard input: line 1: field deal is \"1.84E+19\": a spreadsheet rounded it";
+    let named =
+        "bad record: standard input: line 1: field deal is \"1.84E+19\": a spreadsheet gave it an exponent";
     assert!(finished.stderr.starts_with(named) && finished.stderr.ends_with("1 bad record was left out\n"));
 }
 

@@ -5,7 +5,7 @@
 use std::io::{self, Read};
 
 use floorlink_fuzz::Pieces;
-use floorlink_reports::reconcile::{Journal, Order, reconcile};
+use floorlink_reports::reconcile::{JournalDay, JournalOrder, reconcile};
 use floorlink_reports::{Error, FileKind, HistorySearch, Reader, Record, Summary, Writer};
 use floorlink_types::{Execution, Qty, TimeOfDay, TradingDate};
 
@@ -47,17 +47,17 @@ fn day() -> TradingDate {
 }
 
 /// A day with one fill, of the firm that the seeds name.
-fn journal(kind: FileKind) -> Journal {
+fn journal(kind: FileKind) -> JournalDay {
     let (mut journal, id) = match kind {
         FileKind::MergedOrderLog => {
-            (Journal::utpdirect("desk", day(), "ABC"), "AB 0001/12242026")
+            (JournalDay::utpdirect("desk", day(), "ABC"), "AB 0001/12242026")
         }
-        _ => (Journal::pillar("desk", day(), "FBOMS01".parse().unwrap()), "A1"),
+        _ => (JournalDay::pillar("desk", day(), "FBOMS01".parse().unwrap()), "A1"),
     };
     let (id, price, time) = (id.parse().unwrap(), "187.25".parse().unwrap(), day().at(TimeOfDay::MIDNIGHT));
     let mut fill = Execution::new(day(), id, "E1".parse().unwrap(), Qty::new(200), price, time);
     fill.deal = "9001".parse().ok();
-    journal.order(Order::new(id));
-    journal.fill(fill);
+    journal.add_order(JournalOrder::new(id));
+    journal.add_fill(fill);
     journal
 }

@@ -4,8 +4,8 @@ use super::Found;
 use super::shape::{Shape, Width, own_width};
 use super::split::split;
 use crate::badge::Fill;
+use crate::form::Form;
 use crate::row::{Row, Span};
-use crate::value::Form;
 use crate::{Column, FileKind, Problem, UnknownRecord, clock};
 
 /// The most commas in one field that the search for a shift allows for.
@@ -38,6 +38,9 @@ impl Delimited {
         (row.layout, self.has_begun) = (layout, true);
         if self.shape.kind == FileKind::Agency && FileKind::Agency.layout_of(row.cell(0)).is_none() {
             self.shape.kind = FileKind::Badge;
+        }
+        if width == row.spans.len() && is_ended {
+            refuse_open_quote(row)?;
         }
         self.fit(row, width, is_ended)?;
         if memchr::memchr(b'+', row.text.as_bytes()).is_some() {
@@ -139,6 +142,16 @@ impl Delimited {
 
 fn cut() -> Problem {
     Problem::Cut { evidence: "its last row stops part way" }
+}
+
+/// Where blanks may have been trimmed, the first half of a broken row could pass for a whole one.
+fn refuse_open_quote(row: &Row) -> Result<(), Problem> {
+    let last = row.spans.len() - 1;
+    let is_open = row.cell(last).starts_with('"') && row.cell(last).matches('"').count() % 2 == 1;
+    match row.layout.columns.get(last) {
+        Some(column) if is_open => Err(Problem::Unclosed { field: column.name() }),
+        _ => Ok(()),
+    }
 }
 
 /// Whether this is the first cell of a header row, which comes again where files were joined.

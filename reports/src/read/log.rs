@@ -5,7 +5,9 @@ use floorlink_types::TradingDate;
 use super::Found;
 use super::source::decode;
 use crate::layout::Layout;
-use crate::order_log::{self, ETX, FirmHeader, FirmTrailer, FloorHeader, FloorTrailer, Totals};
+use crate::order_log::{
+    self, ETX, FirmHeader, FirmTrailer, FloorHeader, FloorTrailer, OrderWithText, Totals,
+};
 use crate::row::{Row, Span};
 use crate::{FileKind, Problem, UnknownRecord, clock};
 
@@ -96,7 +98,7 @@ impl Log {
         result.map(|()| Found::Record)
     }
 
-    pub fn totals(&mut self) -> &mut Totals {
+    fn totals(&mut self) -> &mut Totals {
         self.open.get_or_insert_with(|| {
             self.pending = Some(Problem::NoHeader);
             Totals::default()
@@ -119,6 +121,9 @@ fn fields(row: &mut Row, layout: Option<&'static Layout>) -> Result<(), Problem>
         // Converting line ends also converts the line feeds within an order's text.
         if row.text.len() >= layout.length && row.text.chars().count() >= layout.length {
             row.text = row.text.replace("\r\n", "\n");
+        }
+        if layout.is(OrderWithText::layout()) {
+            row.text = row.text.replace('\r', "\n");
         }
         return order_log::cut_into_fields(row);
     }

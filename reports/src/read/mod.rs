@@ -222,7 +222,7 @@ impl<R: Read> Reader<R> {
     }
 
     /// The name that the reader was given.
-    pub fn label(&self) -> Option<&str> {
+    pub fn name(&self) -> Option<&str> {
         self.label.as_deref()
     }
 

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::ledger::{Ledger, OrderAt, Part, When, mark};
 use super::outcome::{Fate, LeftOut};
-use super::{Enter, Firms, Gateway};
+use super::{Enter, Gateway, Pass};
 use crate::Record;
 use crate::badge::{CancelReason, Fill, FillEvent, RejectEvent};
 
@@ -92,14 +92,8 @@ impl<'a> Enter<'a> for Badge<'a> {
         }
     }
 
-    fn enter(
-        &mut self,
-        record: &Record,
-        file: u32,
-        ledgers: &mut [Ledger<'a>],
-        firms: &mut Firms,
-        out: &mut LeftOut,
-    ) {
+    fn enter(&mut self, record: &Record, pass: &mut Pass, ledgers: &mut [Ledger<'a>]) {
+        let &mut Pass { file, ref mut firms, left_out: ref mut out } = pass;
         macro_rules! identity {
             ($it:ident) => {
                 (

@@ -2,10 +2,10 @@
 
 use floorlink_types::{ClOrdId, CompId, ExecId, Execution, OrderId, Timestamp, TradingDate};
 use foldhash::HashMap;
-use serde::Serialize;
 
+use super::{LimitInForce, RiskEvent};
+use crate::FileKind;
 use crate::risk::Control;
-use crate::{Decimal, FileKind};
 
 #[derive(Debug, Clone)]
 pub(super) enum Gateway {
@@ -16,7 +16,7 @@ pub(super) enum Gateway {
 /// One order, through all its replaces.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Order {
+pub struct JournalOrder {
     /// The first id of its chain, which its executions name.
     pub id: ClOrdId,
     /// The ids of its replaces, cancels and allocations.
@@ -27,19 +27,11 @@ pub struct Order {
     pub is_unknown: bool,
 }
 
-impl Order {
+impl JournalOrder {
     /// An order that has only its first id.
     pub fn new(id: ClOrdId) -> Self {
         Self { id, later_ids: Vec::new(), exchange_ids: Vec::new(), is_unknown: false }
     }
-}
-
-/// A time that our own risk gate acted.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-pub(super) struct OwnBreach {
-    pub time: Timestamp,
-    pub control: Option<Control>,
-    pub detail: String,
 }
 
 #[derive(Debug, Clone)]
@@ -51,21 +43,21 @@ pub(super) struct OwnFill {
 
 /// What one session's journal holds of one day. Give it the events in the order that they came.
 #[derive(Debug, Clone)]
-pub struct Journal {
+pub struct JournalDay {
     pub(super) name: String,
     pub(super) date: TradingDate,
     pub(super) gateway: Gateway,
     /// As the file spells them.
     pub(super) firms: Vec<String>,
-    pub(super) orders: Vec<Order>,
+    pub(super) orders: Vec<JournalOrder>,
     pub(super) fills: Vec<OwnFill>,
-    pub(super) limits: Vec<(Control, Decimal)>,
-    pub(super) breaches: Vec<OwnBreach>,
+    pub(super) limits: Vec<(Control, LimitInForce)>,
+    pub(super) risk_events: Vec<RiskEvent>,
     /// Each execution id, and each correction's, with its place in `fills`.
     places: HashMap<(ClOrdId, ExecId), usize>,
 }
 
-impl Journal {
+impl JournalDay {
     /// A Pillar session's day. `name` is what results call it.
     pub fn pillar(name: &str, date: TradingDate, sender_comp_id: CompId) -> Self {
         Self::new(name, date, Gateway::Pillar { sender_comp_id })
@@ -74,18 +66,18 @@ impl Journal {
     /// A UTPDirect session's day. It owns the branch codes of its orders, under each of its firms.
     pub fn utpdirect(name: &str, date: TradingDate, firm: &str) -> Self {
         let mut journal = Self::new(name, date, Gateway::UtpDirect { branches: Vec::new() });
-        journal.firm(firm);
+        journal.add_firm(firm);
         journal
     }
 
     fn new(name: &str, date: TradingDate, gateway: Gateway) -> Self {
-        let (firms, orders, fills, limits, breaches, places) = Default::default();
-        Self { name: name.to_owned(), date, gateway, firms, orders, fills, limits, breaches, places }
+        let (firms, orders, fills, limits, risk_events, places) = Default::default();
+        Self { name: name.to_owned(), date, gateway, firms, orders, fills, limits, risk_events, places }
     }
 
     /// Adds an MPID or a mnemonic that the session entered orders for. Without one, another firm's Badge
-    /// file cannot be told from that of a quiet day, and a risk file has nothing to show.
-    pub fn firm(&mut self, firm: &str) {
+    /// file cannot be told from that of a quiet day, and all of a risk file is shown.
+    pub fn add_firm(&mut self, firm: &str) {
         // The gateway takes five letters, and the log has room for four.
         let firm = firm.get(..4).unwrap_or(firm);
         if !self.firms.iter().any(|known| known == firm) {
@@ -94,19 +86,19 @@ impl Journal {
     }
 
     /// Claims a UTPDirect branch code, in case NYSE has orders under it that the journal lacks.
-    pub fn branch(&mut self, code: &str) {
+    pub fn add_branch(&mut self, code: &str) {
         if let Gateway::UtpDirect { branches } = &mut self.gateway {
             branches.push(code.to_owned());
         }
     }
 
     /// Adds an order.
-    pub fn order(&mut self, order: Order) {
+    pub fn add_order(&mut self, order: JournalOrder) {
         self.orders.push(order);
     }
 
     /// Adds a fill, unless it is of another day or has been added. An allocation is not a fill.
-    pub fn fill(&mut self, execution: Execution) {
+    pub fn add_fill(&mut self, execution: Execution) {
         if execution.date == self.date {
             self.places.entry((execution.order, execution.id)).or_insert_with(|| {
                 self.fills.push(OwnFill { execution, is_busted: false });
@@ -138,19 +130,26 @@ impl Journal {
         true
     }
 
-    /// Sets one of our limits, under NYSE's name for it.
-    pub fn limit(&mut self, control: Control, limit: Decimal) {
-        self.limits.retain(|(other, _)| *other != control);
+    /// Adds one of our limits at the close, to be shown beside NYSE's on the same control. One that NYSE
+    /// has no control for can be given as [`Control::Other`], with its own name.
+    pub fn add_limit(&mut self, control: Control, limit: LimitInForce) {
         self.limits.push((control, limit));
     }
 
-    /// Adds a time that our risk gate acted. `control` is NYSE's name for the limit, if it has one.
-    pub fn breach(&mut self, time: Timestamp, control: Option<Control>, detail: &str) {
-        self.breaches.push(OwnBreach { time, control, detail: detail.to_owned() });
+    /// Adds a time that one of our limits was passed, or refused an order.
+    pub fn add_breach(&mut self, time: Timestamp, control: Control, detail: &str) {
+        let (control, detail) = (Some(control), detail.to_owned());
+        self.risk_events.push(RiskEvent { time, is_ours: true, is_breach: true, control, detail });
+    }
+
+    /// Adds something else that our risk gate did, such as a warning or a kill.
+    pub fn add_notice(&mut self, time: Timestamp, control: Option<Control>, detail: &str) {
+        let detail = detail.to_owned();
+        self.risk_events.push(RiskEvent { time, is_ours: true, is_breach: false, control, detail });
     }
 
     /// The kind of file that has this session's fills.
-    pub fn file_kind(&self) -> FileKind {
+    pub(super) fn file_kind(&self) -> FileKind {
         match self.gateway {
             Gateway::Pillar { .. } => FileKind::Badge,
             Gateway::UtpDirect { .. } => FileKind::MergedOrderLog,

@@ -7,8 +7,7 @@ use floorlink_types::{ClOrdId, Price, Qty, Side, TradingDate};
 use foldhash::{HashMap, HashSet};
 
 use super::ledger::{Ledger, Leg, OrderAt, Part, When, mark};
-use super::outcome::{Fate, LeftOut, Refusal};
-use super::{Enter, Firms, Gateway};
+use super::{Enter, Fate, Gateway, LeftOut, Pass, ReconcileError};
 use crate::order_log::{AdminType, BranchSequence, CancelStatus, OrderStatus, PossDupe, Report, ReportKind};
 use crate::{Record, clock};
 
@@ -73,7 +72,7 @@ pub(super) struct Log<'a> {
 }
 
 impl<'a> Log<'a> {
-    pub fn new(ledgers: &mut [Ledger<'a>]) -> Result<Self, Refusal> {
+    pub fn new(ledgers: &mut [Ledger<'a>]) -> Result<Self, ReconcileError> {
         let mut log = Self::default();
         let journals: Vec<_> = ledgers.iter().map(|ledger| ledger.journal).collect();
         for (at, ledger) in ledgers.iter_mut().enumerate() {
@@ -94,7 +93,7 @@ impl<'a> Log<'a> {
                 if let Some(other) = log.branches.insert((firm.as_str(), journal.date, branch), at) {
                     let what = format!("branch code {}", String::from_utf8_lossy(&branch).trim_end());
                     let (first, second) = (journals[other].name.clone(), journal.name.clone());
-                    return Err(Refusal::Overlap { first, second, what });
+                    return Err(ReconcileError::Overlap { first, second, what });
                 }
             }
         }
@@ -216,14 +215,8 @@ impl<'a> Enter<'a> for Log<'a> {
         (self.chosen, self.is_other_day) = (chosen.to_vec(), false);
     }
 
-    fn enter(
-        &mut self,
-        record: &Record,
-        file: u32,
-        ledgers: &mut [Ledger<'a>],
-        firms: &mut Firms,
-        out: &mut LeftOut,
-    ) {
+    fn enter(&mut self, record: &Record, pass: &mut Pass, ledgers: &mut [Ledger<'a>]) {
+        let &mut Pass { file, ref mut firms, left_out: ref mut out } = pass;
         let Some(date) = self.chosen.first().map(|&any| ledgers[any].journal.date) else { return };
         match record {
             Record::FirmHeader(_) | Record::FloorHeader(_) => self.is_other_day = record.date() != Some(date),

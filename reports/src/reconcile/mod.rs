@@ -2,9 +2,9 @@
 //!
 //! ```
 //! use floorlink_reports::Reader;
-//! use floorlink_reports::reconcile::{BreakKind, Journal, reconcile};
+//! use floorlink_reports::reconcile::{BreakKind, JournalDay, reconcile};
 //!
-//! let journal = Journal::pillar("desk", "2026-12-24".parse()?, "FBOMS01".parse()?);
+//! let journal = JournalDay::pillar("desk", "2026-12-24".parse()?, "FBOMS01".parse()?);
 //! let file = "INF,093000.25,XNYS,IBM,,,,FBOMS01,ABCD,,,,A1,,,1,2,0,A,,,500,187.25,9001\n";
 //!
 //! let day = reconcile(&[journal], [Reader::new(file.as_bytes())?])?;
@@ -14,6 +14,7 @@
 //! ```
 
 mod badge;
+mod error;
 mod journal;
 mod ledger;
 mod log;
@@ -26,12 +27,14 @@ use std::io::Read;
 use floorlink_types::Qty;
 
 use self::badge::Badge;
+pub use self::error::ReconcileError;
 use self::journal::Gateway;
-pub use self::journal::{Journal, Order};
+pub use self::journal::{JournalDay, JournalOrder};
 use self::ledger::{Ledger, printable};
 use self::log::Log;
 pub use self::outcome::*;
 use self::risk::Risks;
+pub use self::risk::{ControlLimits, LimitInForce, Risk, RiskEvent};
 use crate::{FileKind, Reader, Record};
 
 const MOST_ERRORS_KEPT: usize = 100;
@@ -43,9 +46,9 @@ const MOST_ERRORS_KEPT: usize = 100;
 /// fixed number of hash look-ups. A file that is cut short is refused; a bad record is counted, and
 /// keeps the day from agreeing.
 pub fn reconcile<R: Read>(
-    journals: &[Journal],
+    journals: &[JournalDay],
     files: impl IntoIterator<Item = Reader<R>>,
-) -> Result<Reconciliation, Refusal> {
+) -> Result<Reconciliation, ReconcileError> {
     refuse_twins(journals)?;
     let mut ledgers: Vec<_> = journals.iter().map(Ledger::new).collect();
     let (mut badge, mut log, mut risks) = (Badge::default(), Log::new(&mut ledgers)?, Risks::default());
@@ -59,7 +62,7 @@ pub fn reconcile<R: Read>(
         outcomes.push(enter_file(&mut file, number, kind, &mut ledgers)?);
     }
     if outcomes.is_empty() {
-        return Err(Refusal::Nothing);
+        return Err(ReconcileError::Nothing);
     }
     let mut left_out: Vec<_> = outcomes.iter().map(|file| file.left_out).collect();
     badge.finish(&mut ledgers, &mut left_out);
@@ -77,17 +80,18 @@ trait Enter<'a> {
     /// A file starts, which is for the `chosen` ledgers.
     fn begin(&mut self, ledgers: &[Ledger<'a>], chosen: &[usize]);
 
-    fn enter(
-        &mut self,
-        record: &Record,
-        file: u32,
-        ledgers: &mut [Ledger<'a>],
-        firms: &mut Firms,
-        out: &mut LeftOut,
-    );
+    fn enter(&mut self, record: &Record, pass: &mut Pass, ledgers: &mut [Ledger<'a>]);
 
     /// Every file has been read. `left_out` has one place for each.
     fn finish(&mut self, _ledgers: &mut [Ledger<'a>], _left_out: &mut [LeftOut]) {}
+}
+
+/// What is counted on the way through one file.
+struct Pass {
+    /// The file's place among those given.
+    file: u32,
+    firms: Firms,
+    left_out: LeftOut,
 }
 
 /// Whose records a file has, so that another firm's file can be told from a quiet day.
@@ -121,32 +125,42 @@ impl LeftOut {
     }
 }
 
-fn refuse_twins(journals: &[Journal]) -> Result<(), Refusal> {
+fn refuse_twins(journals: &[JournalDay]) -> Result<(), ReconcileError> {
     let mut sessions = foldhash::HashMap::default();
     for journal in journals {
         if let Gateway::Pillar { sender_comp_id, .. } = journal.gateway
             && let Some(first) = sessions.insert((sender_comp_id, journal.date), &journal.name)
         {
             let what = format!("session {sender_comp_id}");
-            return Err(Refusal::Overlap { first: first.clone(), second: journal.name.clone(), what });
+            return Err(ReconcileError::Overlap { first: first.clone(), second: journal.name.clone(), what });
         }
     }
-    if journals.is_empty() { Err(Refusal::Nothing) } else { Ok(()) }
+    if journals.is_empty() { Err(ReconcileError::Nothing) } else { Ok(()) }
 }
 
 /// The ledgers that a file is for, all of one day.
-fn choose<R: Read>(file: &Reader<R>, name: &str, ledgers: &[Ledger<'_>]) -> Result<Vec<usize>, Refusal> {
+fn choose<R: Read>(
+    file: &Reader<R>,
+    name: &str,
+    ledgers: &[Ledger<'_>],
+) -> Result<Vec<usize>, ReconcileError> {
     let kind = if file.kind() == FileKind::Agency { FileKind::Badge } else { file.kind() };
     let (name, journal) = (name.to_owned(), |at: usize| ledgers[at].journal);
     let mut chosen: Vec<_> =
         (0..ledgers.len()).filter(|&at| kind == FileKind::Risk || journal(at).file_kind() == kind).collect();
     let Some(first) = chosen.first().map(|&at| journal(at).date) else {
-        return Err(Refusal::OtherProtocol { file: name, kind: file.kind(), needed: journal(0).file_kind() });
+        return Err(ReconcileError::OtherProtocol {
+            file: name,
+            kind: file.kind(),
+            needed: journal(0).file_kind(),
+        });
     };
     match file.date() {
-        None if chosen.iter().any(|&at| journal(at).date != first) => Err(Refusal::NoDate { file: name }),
+        None if chosen.iter().any(|&at| journal(at).date != first) => {
+            Err(ReconcileError::NoDate { file: name })
+        }
         Some(date) if chosen.iter().all(|&at| journal(at).date != date) => {
-            Err(Refusal::OtherDay { file: name, date, journal: first })
+            Err(ReconcileError::OtherDay { file: name, date, journal: first })
         }
         date => {
             chosen.retain(|&at| journal(at).date == date.unwrap_or(first));
@@ -160,18 +174,19 @@ fn enter_file<'a, R: Read>(
     number: u32,
     kind: &mut dyn Enter<'a>,
     ledgers: &mut [Ledger<'a>],
-) -> Result<FileOutcome, Refusal> {
-    let name = file.label().map_or_else(|| format!("file {}", number + 1), printable);
+) -> Result<FileOutcome, ReconcileError> {
+    let name = file.name().map_or_else(|| format!("file {}", number + 1), printable);
     let chosen = choose(file, &name, ledgers)?;
     kind.begin(ledgers, &chosen);
     let wanted = chosen.iter().flat_map(|&at| ledgers[at].journal.firms.clone()).collect();
-    let mut firms = Firms { wanted, has_ours: false, others: BTreeSet::new() };
-    let (mut records, mut bad_records, mut errors, mut left_out) = (0, 0, Vec::new(), LeftOut::default());
+    let firms = Firms { wanted, has_ours: false, others: BTreeSet::new() };
+    let mut pass = Pass { file: number, firms, left_out: LeftOut::default() };
+    let (mut records, mut bad_records, mut errors) = (0, 0, Vec::new());
     while let Some(record) = file.next_record() {
         records += u64::from(record.is_ok());
         match record {
-            Ok(Record::Unknown(_)) => left_out.unknown_types += 1,
-            Ok(record) => kind.enter(record, number, ledgers, &mut firms, &mut left_out),
+            Ok(Record::Unknown(_)) => pass.left_out.unknown_types += 1,
+            Ok(record) => kind.enter(record, &mut pass, ledgers),
             Err(error) if error.is_bad_record() => {
                 bad_records += 1;
                 errors.extend(Some(error).filter(|_| bad_records <= MOST_ERRORS_KEPT as u64));
@@ -179,14 +194,15 @@ fn enter_file<'a, R: Read>(
             Err(error) => return Err(error.into()),
         }
     }
+    let Pass { firms, left_out, .. } = pass;
     // Only its end can show that a file with no padding is not a Badge file.
     if file.kind() == FileKind::Agency {
-        return Err(Refusal::AgencyFile { file: name });
+        return Err(ReconcileError::AgencyFile { file: name });
     }
     if !firms.has_ours && !firms.others.is_empty() && !firms.wanted.is_empty() {
         let wanted: Vec<_> = chosen.iter().map(|&at| ledgers[at].journal.identity()).collect();
         let found = printable(&Vec::from_iter(firms.others).join(", "));
-        return Err(Refusal::OtherFirm { file: name, found, wanted: wanted.join(" or ") });
+        return Err(ReconcileError::OtherFirm { file: name, found, wanted: wanted.join(" or ") });
     }
     chosen.iter().for_each(|&at| ledgers[at].is_compared |= file.kind() != FileKind::Risk);
     let (kind, date, proof) = (file.kind(), file.date(), file.proof());

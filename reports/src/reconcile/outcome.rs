@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use floorlink_types::{ClOrdId, Price, Side, TimeOfDay, Timestamp, TradingDate};
+use floorlink_types::{ClOrdId, Price, Side, TimeOfDay, TradingDate};
 use serde::Serialize;
 
-use crate::risk::{BreachAction, Control};
+use super::Risk;
 use crate::{Decimal, Error, FileKind, Proof};
 
 /// The result of comparing journals with files.
@@ -155,13 +155,11 @@ pub struct UnknownOrder {
 }
 
 /// How an order ended, by NYSE's file.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Fate {
-    // The order matters: a later fate overrides an earlier, whichever record came first.
     /// The file has no record of it. The log lists no rejects, so there it may have been rejected.
-    #[default]
     NotListed,
     /// It was rejected.
     Rejected,
@@ -171,6 +169,13 @@ pub enum Fate {
     Canceled,
     /// It traded until nothing was left.
     Filled,
+}
+
+impl Fate {
+    /// Files are not sorted, so a fate that is listed later here stands, whichever record came first.
+    pub(super) fn overrides(self, other: Self) -> bool {
+        self as u8 > other as u8
+    }
 }
 
 impl fmt::Display for Fate {
@@ -183,56 +188,6 @@ impl fmt::Display for Fate {
             Self::Filled => "filled",
         })
     }
-}
-
-/// NYSE's limits and breaches for the journal's firm, beside ours.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Risk {
-    /// Each control that either side had in force at the close.
-    pub limits: Vec<Limits>,
-    /// Both sides' events, in the order of time.
-    pub events: Vec<RiskEvent>,
-}
-
-/// Both sides' limits on one thing.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Limits {
-    /// What is limited.
-    pub control: Control,
-    /// Our limit.
-    pub ours: Option<Decimal>,
-    /// NYSE's, of which there is one for each entity, owner and action.
-    pub theirs: Vec<ExchangeLimit>,
-}
-
-/// One of NYSE's limits.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct ExchangeLimit {
-    /// The part of the firm that it applies to.
-    pub entity: String,
-    /// The limit, or the percentage for price protection. A control that only forbids has none.
-    pub limit: Option<Decimal>,
-    /// What NYSE does on a breach.
-    pub action: Option<BreachAction>,
-}
-
-/// A warning, a breach, an action by hand or a reinstatement.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct RiskEvent {
-    /// When it happened.
-    pub time: Timestamp,
-    /// Whether it is our gate's, and not NYSE's.
-    pub is_ours: bool,
-    /// Whether a limit was passed, or would have been.
-    pub is_breach: bool,
-    /// The control that it is about.
-    pub control: Option<Control>,
-    /// What happened, in words.
-    pub detail: String,
 }
 
 /// What was made of one file.
@@ -279,27 +234,4 @@ pub struct LeftOut {
     pub other_days: u64,
     /// Records of a type that the specification does not list.
     pub unknown_types: u64,
-}
-
-/// Why nothing could be compared.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each variant's message says what it and its fields mean")]
-pub enum Refusal {
-    #[error(transparent)]
-    Unreadable(#[from] Error),
-    #[error("there is nothing to compare: give a journal and one of NYSE's files")]
-    Nothing,
-    #[error("{file} is an Agency file, which lacks the gateway's fills; give the Badge file")]
-    AgencyFile { file: String },
-    #[error("{file} is a {kind}, but the journal's fills are in a {needed}")]
-    OtherProtocol { file: String, kind: FileKind, needed: FileKind },
-    #[error("{file} is for {date}, but the journal is for {journal}")]
-    OtherDay { file: String, date: TradingDate, journal: TradingDate },
-    #[error("{file} has no date in its name, and the journals are of several days; give its date")]
-    NoDate { file: String },
-    #[error("{file} is another firm's: it has records of {found}, and none of {wanted}")]
-    OtherFirm { file: String, found: String, wanted: String },
-    #[error("journals {first} and {second} both claim {what}, so a fill could belong to either")]
-    Overlap { first: String, second: String, what: String },
 }

@@ -136,6 +136,7 @@ fn a_log_reads_the_same_after_each_edit_in_each_encoding() {
         ("clean", clean.clone()),
         ("a line for each record", clean.replace('\x03', "\x03\n")),
         ("blank lines", format!("\n\n{}", clean.replace('\x03', "\x03\n\n"))),
+        ("CR", clean.replace('\n', "\r")),
         ("padding trimmed", clean.replace(&" ".repeat(4096 - 79), "").trim_end().to_owned()),
         ("title", format!("Here is the log for Thursday\n{clean}")),
     ];

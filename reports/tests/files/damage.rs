@@ -35,6 +35,10 @@ fn what_a_spreadsheet_did_is_named() {
         (badge().replace(',', ";").replace("412.12345678", "412,12345678"), "price"),
         (badge().replace(",600,", ",\"1,600\","), "qty"),
         (badge().replace(",600,", ",####,"), "qty"),
+        (badge().replace(",600,", ",6.000,"), "qty"),
+        (badge().replace(",600,", ",6\u{a0}000,"), "qty"),
+        (badge().replacen("18446744073709551615", "18.446.744.073.709.551.615", 1), "order_id"),
+        (badge().replacen("18446744073709551615", "18446744073709552000.0", 1), "order_id"),
         (risk().replace("2026-12-24 10:05:00.000000003", "12/24/2026 10:05"), "time"),
         (risk().replace("2026-12-24 10:05:00.000000003", "05:00.0"), "time"),
     ];
@@ -68,6 +72,17 @@ fn a_comma_in_free_text_never_shifts_a_column() {
                     errors.iter().map(|error| (error.line(), error.to_string().contains("comma"))).collect();
                 assert_eq!(found, [(Some(line as u64 + 1), true)], "{errors:?}\n{file}");
             }
+        }
+    }
+}
+
+#[test]
+fn neither_half_of_a_row_with_a_line_break_in_it_is_a_record() {
+    for (clean, text, field) in [(badge(), "work it", "text"), (risk(), "a@b.c", "email")] {
+        for clean in [trimmed(&clean), clean] {
+            let (read, errors) = outcome(clean.replace(text, "\"one\ntwo\""));
+            assert_eq!((read.len(), errors.len()), (records(&clean).len() - 1, 2), "{errors:?}");
+            assert!(errors[0].field() == Some(field) && errors[0].to_string().contains("line break"));
         }
     }
 }

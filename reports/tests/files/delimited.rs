@@ -126,7 +126,7 @@ fn the_widest_numbers_are_exact() {
             records(row(29, &format!("1=RREF|4=20261224|5=2026-12-24 06:00:00.0|13=29|15={limit}|28=Y")));
         let [Record::Limit(read)] = &read[..] else { panic!() };
         assert_eq!((read.limit().unwrap().to_string(), read.is_in_force()), (limit.into(), in_force));
-        assert_eq!(read.control(), Some(Control::MaxOrderRate));
+        assert_eq!(read.control(), Some(Control::OrderRate));
     }
 }
 

@@ -157,7 +157,7 @@ fn a_log_must_have_its_own_header_and_trailer() {
     assert!(matches!(only_error(body.clone() + &trailer).problem(), Problem::NoHeader));
     assert!(matches!(only_error(log_header() + &body + &log()).problem(), Problem::Cut { .. }));
     let other_day = log_header() + &body + &trailer.replace("T1224", "T1223");
-    assert!(matches!(only_error(other_day).problem(), Problem::OtherTrailer { field: "date" }));
+    assert!(matches!(only_error(other_day).problem(), Problem::OtherTrailer { field: "date", .. }));
     assert_eq!(records(log() + &log()).len(), 12);
 }
 

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use floorlink_reports::badge::{Ack, AckEvent, Fill};
 use floorlink_reports::order_log::{Order, OrderWithText, Product, Report};
-use floorlink_reports::reconcile::{Journal, reconcile};
+use floorlink_reports::reconcile::{JournalDay, reconcile};
 use floorlink_reports::{FileKind, HistorySearch, Problem, Reader, Record, Summary, ValueType, Writer};
 
 use crate::samples::*;
@@ -194,8 +194,10 @@ fn mutated_bytes_never_panic() {
     let (mut rng, date) = (Rng::with_seed(10), "2026-12-24".parse().unwrap());
     let short_log = log().replace(&" ".repeat(4096 - 127), "");
     let files = [badge().into(), agency().into(), risk().into(), short_log.into(), gzip(badge().as_bytes())];
-    let journals =
-        [Journal::pillar("pillar", date, "FBOMS01".parse().unwrap()), Journal::utpdirect("utp", date, "ABC")];
+    let journals = [
+        JournalDay::pillar("pillar", date, "FBOMS01".parse().unwrap()),
+        JournalDay::utpdirect("utp", date, "ABC"),
+    ];
     let (mut good, mut bad) = (0, 0);
     for mut bytes in files.into_iter().cycle().take(2500) {
         (0..rng.u8(1..6)).for_each(|_| mutate(&mut rng, &mut bytes));

@@ -2,7 +2,7 @@
 
 use floorlink_reports::FileKind::Badge;
 use floorlink_reports::badge::*;
-use floorlink_reports::reconcile::{BreakKind, Fate, Journal, Order};
+use floorlink_reports::reconcile::{BreakKind, Fate, JournalDay, JournalOrder};
 
 use crate::day::*;
 
@@ -28,7 +28,7 @@ fn a_trade_counts_once_and_allocations_and_billing_entries_not_at_all() {
 fn a_cross_that_is_listed_for_each_side_counts_once() {
     let (mut journal, mut cross) = (empty_journal(Badge), trade(1, 1).execution());
     cross.side = None;
-    journal.fill(cross);
+    journal.add_fill(cross);
     assert_agrees(journal, &file_of![Badge: trade(1, 1).fill(), trade(1, 1).fill().side(Side::Sell)], 100);
 }
 
@@ -37,7 +37,7 @@ fn one_deal_in_two_parts_is_compared_as_a_whole() {
     let mut journal = journal(Badge, &[trade(1, 1)]);
     let mut second = trade(1, 1).execution();
     second.id = parse("SECOND");
-    journal.fill(second);
+    journal.add_fill(second);
     let file =
         file_of![Badge: trade(1, 1).fill().cum_qty(100.into()), trade(1, 1).fill().cum_qty(200.into())];
     assert_agrees(journal.clone(), &file, 200);
@@ -47,10 +47,10 @@ fn one_deal_in_two_parts_is_compared_as_a_whole() {
 
 #[test]
 fn an_order_is_found_by_its_exchange_id() {
-    let (mut journal, mut order) = (empty_journal(Badge), Order::new(id(1)));
+    let (mut journal, mut order) = (empty_journal(Badge), JournalOrder::new(id(1)));
     order.exchange_ids.push(parse("555"));
-    journal.order(order);
-    journal.fill(trade(1, 1).execution());
+    journal.add_order(order);
+    journal.add_fill(trade(1, 1).execution());
     assert_agrees(journal, &file_of![Badge: trade(7, 1).fill().order_id("556").first_order_id("555")], 100);
 }
 
@@ -59,7 +59,7 @@ fn fills_with_no_deal_are_paired_by_their_figures() {
     let mut journal = journal(Badge, &[trade(1, 1), trade(1, 2)]);
     let mut dealless = Trade { qty: 7, ..trade(1, 3) }.execution();
     dealless.deal = None;
-    journal.fill(dealless);
+    journal.add_fill(dealless);
     let away = |sequence| trade(1, 1).fill().event(FillEvent::Away).deal("0").sequence(sequence);
     let file = file_of![Badge: away("1"), away("2"), Trade { qty: 7, ..trade(1, 3) }.fill(), away("3")];
     let day = compare(&[journal], &[&file]);
@@ -95,8 +95,8 @@ fn a_correction_under_a_new_deal_is_a_bust_and_a_fill() {
 
 #[test]
 fn two_sessions_may_use_the_same_ids() {
-    let mut second = Journal::pillar("second", today(), parse("FBOMS02"));
-    second.fill(Trade { qty: 5, ..trade(1, 1) }.execution());
+    let mut second = JournalDay::pillar("second", today(), parse("FBOMS02"));
+    second.add_fill(Trade { qty: 5, ..trade(1, 1) }.execution());
     let file =
         file_of![Badge: trade(1, 1).fill(), trade(1, 1).fill().sender_comp_id("FBOMS02").qty(5.into())];
     let day = compare(&[journal(Badge, &[trade(1, 1)]), second], &[&file]);
@@ -126,7 +126,7 @@ fn each_unknown_order_is_told_its_fate() {
         trade(5, 2).fill().leaves_qty(0.into()),
     ];
     let mut journal = empty_journal(Badge);
-    (1..=5).for_each(|order| journal.order(unknown(order)));
+    (1..=5).for_each(|order| journal.add_order(unknown(order)));
     let day = compare(&[journal], &[&file]);
     let fates: Vec<_> =
         day.journals[0].unknown_orders.iter().map(|it| (it.fate, it.filled, it.reason.as_deref())).collect();

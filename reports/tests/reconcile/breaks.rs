@@ -84,10 +84,11 @@ fn breaks_planted_at_random_in_a_shuffled_day_are_all_that_is_found() {
 #[test]
 fn a_fill_under_a_replaces_id_belongs_to_the_chain() {
     for kind in BOTH {
-        let (mut journal, mut order) = (empty_journal(kind), floorlink_reports::reconcile::Order::new(id(1)));
+        let (mut journal, mut order) =
+            (empty_journal(kind), floorlink_reports::reconcile::JournalOrder::new(id(1)));
         order.later_ids.push(id(2));
-        journal.order(order);
-        journal.fill(trade(1, 1).execution());
+        journal.add_order(order);
+        journal.add_fill(trade(1, 1).execution());
         assert_agrees(journal, &file(kind, &[trade(2, 1)]), 100);
     }
 }
@@ -108,7 +109,7 @@ fn a_fill_that_the_journal_is_told_twice_or_of_another_day_counts_once() {
         let (mut journal, mut yesterdays) =
             (journal(kind, &[trade(1, 1), trade(1, 1)]), trade(1, 2).execution());
         yesterdays.date = parse("2026-12-23");
-        journal.fill(yesterdays);
+        journal.add_fill(yesterdays);
         assert!(!journal.bust(id(1), yesterdays.id));
         assert_agrees(journal, &file(kind, &[trade(1, 1)]), 100);
     }

@@ -2,7 +2,9 @@
 
 use floorlink_reports::badge::{Fill, FillEvent};
 use floorlink_reports::order_log::{self, OrderStatus, Product, Report, ReportKind, branch_sequence};
-use floorlink_reports::reconcile::{BreakKind, Journal, JournalOutcome, Order, Reconciliation, reconcile};
+use floorlink_reports::reconcile::{
+    BreakKind, JournalDay, JournalOrder, JournalOutcome, Reconciliation, reconcile,
+};
 use floorlink_reports::{Builder, FileKind, Reader, Record, Writer};
 use floorlink_types::{ClOrdId, Execution, Side, TradingDate};
 
@@ -99,26 +101,26 @@ impl Trade {
     }
 }
 
-pub fn empty_journal(kind: FileKind) -> Journal {
+pub fn empty_journal(kind: FileKind) -> JournalDay {
     let mut journal = match kind {
-        FileKind::Badge => Journal::pillar("desk", today(), parse("FBOMS01")),
-        _ => Journal::utpdirect("desk", today(), "ABC"),
+        FileKind::Badge => JournalDay::pillar("desk", today(), parse("FBOMS01")),
+        _ => JournalDay::utpdirect("desk", today(), "ABC"),
     };
     if kind == FileKind::Badge {
-        journal.firm("ABCD")
+        journal.add_firm("ABCD")
     } else {
-        journal.branch("AB")
+        journal.add_branch("AB")
     }
     journal
 }
 
-pub fn journal(kind: FileKind, trades: &[Trade]) -> Journal {
+pub fn journal(kind: FileKind, trades: &[Trade]) -> JournalDay {
     let mut journal = empty_journal(kind);
     for order in trades.iter().map(|trade| trade.order).collect::<std::collections::BTreeSet<_>>() {
-        journal.order(Order::new(id(order)));
+        journal.add_order(JournalOrder::new(id(order)));
     }
     for trade in trades {
-        journal.fill(trade.execution());
+        journal.add_fill(trade.execution());
         assert!(!trade.is_busted || journal.bust(id(trade.order), trade.execution().id));
     }
     journal
@@ -144,7 +146,7 @@ macro_rules! file_of {
 }
 pub(crate) use file_of;
 
-pub fn compare(journals: &[Journal], files: &[&[u8]]) -> Reconciliation {
+pub fn compare(journals: &[JournalDay], files: &[&[u8]]) -> Reconciliation {
     reconcile(journals, files.iter().map(|&bytes| Reader::new(bytes).unwrap())).unwrap()
 }
 
@@ -153,15 +155,15 @@ pub fn kinds(outcome: &JournalOutcome) -> Vec<Vec<BreakKind>> {
 }
 
 #[track_caller]
-pub fn assert_agrees(journal: Journal, file: &[u8], shares: u64) -> Reconciliation {
+pub fn assert_agrees(journal: JournalDay, file: &[u8], shares: u64) -> Reconciliation {
     let day = compare(&[journal], &[file]);
     assert!(day.agrees(), "{day:#?}");
     assert_eq!(day.journals[0].matched_shares, shares);
     day
 }
 
-pub fn unknown(order: u32) -> Order {
-    let mut order = Order::new(id(order));
+pub fn unknown(order: u32) -> JournalOrder {
+    let mut order = JournalOrder::new(id(order));
     order.is_unknown = true;
     order
 }

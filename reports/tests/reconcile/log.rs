@@ -2,7 +2,7 @@
 
 use floorlink_reports::FileKind::MergedOrderLog as Log;
 use floorlink_reports::order_log::{Admin, AdminType, PossDupe, Product, ReportKind};
-use floorlink_reports::reconcile::{BreakKind, Fate, Journal, Order};
+use floorlink_reports::reconcile::{BreakKind, Fate, JournalDay, JournalOrder};
 
 use crate::day::*;
 
@@ -20,8 +20,8 @@ fn other_firms_and_other_branches_are_left_out() {
 
 #[test]
 fn two_lines_of_one_firm_are_told_apart_by_branch() {
-    let mut second = Journal::utpdirect("second", today(), "ABC");
-    second.branch("CD");
+    let mut second = JournalDay::utpdirect("second", today(), "ABC");
+    second.add_branch("CD");
     let file =
         file_of![MergedOrderLog: trade(1, 1).report(), trade(1, 1).report().client_order_id("CD  00001")];
     let day = compare(&[journal(Log, &[trade(1, 1)]), second], &[&file]);
@@ -72,8 +72,8 @@ fn an_order_from_an_earlier_day_is_told_from_todays_of_the_same_number() {
     let (mut journal, mut older) =
         (journal(Log, &[trade(1, 1)]), Trade { qty: 7, ..trade(1, 1) }.execution());
     older.order = parse("AB 0001/12232026");
-    journal.order(Order::new(older.order));
-    journal.fill(older);
+    journal.add_order(JournalOrder::new(older.order));
+    journal.add_fill(older);
     let file = file_of![MergedOrderLog:
         trade(1, 1).report().turnaround("OLD001").qty(7.into()),
         trade(1, 1).report(),
@@ -92,7 +92,7 @@ fn each_unknown_order_is_told_its_fate() {
         trade(4, 1).report().leaves_qty(0.into()),
     ];
     let mut journal = empty_journal(Log);
-    (1..=4).for_each(|order| journal.order(unknown(order)));
+    (1..=4).for_each(|order| journal.add_order(unknown(order)));
     let day = compare(&[journal], &[&file]);
     let fates: Vec<_> = day.journals[0].unknown_orders.iter().map(|it| (it.fate, it.filled)).collect();
     assert_eq!(fates, [(Fate::NotListed, 0), (Fate::Accepted, 0), (Fate::Canceled, 0), (Fate::Filled, 100)]);

@@ -1,12 +1,12 @@
 //! Files that cannot be compared are refused with the reason.
 
 use floorlink_reports::badge::ParentOrder;
-use floorlink_reports::reconcile::{Journal, reconcile};
+use floorlink_reports::reconcile::{JournalDay, reconcile};
 use floorlink_reports::{FileKind, Reader};
 
 use crate::day::*;
 
-fn refusal(journals: &[Journal], name: &str, bytes: &[u8]) -> String {
+fn refusal(journals: &[JournalDay], name: &str, bytes: &[u8]) -> String {
     reconcile(journals, [Reader::named(bytes, name).unwrap()]).unwrap_err().to_string()
 }
 
@@ -26,8 +26,10 @@ fn a_file_of_the_other_protocol_is_refused() {
 #[test]
 fn a_file_for_another_day_is_refused() {
     let (name, yesterday) = ("XNYS_BADGE_BF_1_X_20261224_V1.dat", parse("2026-12-23"));
-    let journals =
-        [Journal::pillar("old", yesterday, parse("FBOMS01")), Journal::utpdirect("old", yesterday, "ABC")];
+    let journals = [
+        JournalDay::pillar("old", yesterday, parse("FBOMS01")),
+        JournalDay::utpdirect("old", yesterday, "ABC"),
+    ];
     for kind in BOTH {
         let expected = format!("{name} is for 2026-12-24, but the journal is for 2026-12-23");
         assert_eq!(refusal(&journals, name, &file(kind, &[trade(1, 1)])), expected);

@@ -22,3 +22,4 @@ mod clean;
 mod command;
 mod days;
 mod office;
+mod risk;

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::{Entry, Ledger, Leg, Name, When};
+use crate::filter::is_same_symbol;
 use crate::reconcile::{Break, BreakKind, JournalOutcome, Trade, UnknownOrder};
-use crate::select::is_same_symbol;
 
 impl Ledger<'_> {
     /// Pairs the trades that one side has no id for, by their order, shares and price.

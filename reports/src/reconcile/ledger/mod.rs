@@ -8,7 +8,7 @@ use floorlink_types::{Price, Printable, Qty, Side, TimeOfDay, Timestamp};
 use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 
-use super::journal::{Gateway, Journal};
+use super::journal::{Gateway, JournalDay};
 use super::outcome::Fate;
 use crate::Decimal;
 
@@ -119,7 +119,7 @@ pub(super) struct Entry {
 
 #[derive(Debug)]
 pub(super) struct Ledger<'a> {
-    pub journal: &'a Journal,
+    pub journal: &'a JournalDay,
     pub is_compared: bool,
     pub has_unknown_orders: bool,
     /// The journal's orders, and then those that only a file has.
@@ -139,12 +139,12 @@ pub(super) struct Ledger<'a> {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(journal: &'a Journal) -> Self {
+    pub fn new(journal: &'a JournalDay) -> Self {
         let mut ledger = Self {
             journal,
             is_compared: false,
             has_unknown_orders: journal.orders.iter().any(|order| order.is_unknown),
-            orders: vec![Default::default(); journal.orders.len()],
+            orders: vec![(Fate::NotListed, None); journal.orders.len()],
             strangers: Vec::new(),
             by_client_id: HashMap::with_capacity_and_hasher(journal.orders.len(), Default::default()),
             by_stranger_id: HashMap::default(),
@@ -198,7 +198,7 @@ impl<'a> Ledger<'a> {
             return at;
         }
         let at = self.orders.len() as OrderAt;
-        self.orders.push(Default::default());
+        self.orders.push((Fate::NotListed, None));
         self.strangers.push(printable(id));
         self.by_stranger_id.insert(id.to_owned(), at);
         at
@@ -216,7 +216,7 @@ impl<'a> Ledger<'a> {
     /// Notes what a record shows of an order's end.
     pub fn saw(&mut self, order: OrderAt, fate: Fate, reason: impl FnOnce() -> Option<String>) {
         let is_wanted = self.journal.orders.get(order as usize).is_some_and(|order| order.is_unknown);
-        if is_wanted && fate > self.orders[order as usize].0 {
+        if is_wanted && fate.overrides(self.orders[order as usize].0) {
             self.orders[order as usize] = (fate, reason().as_deref().map(printable));
         }
     }
