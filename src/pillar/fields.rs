@@ -323,7 +323,8 @@ impl Fields {
         use TradingSession::{CoreLate, Early, EarlyCore, EarlyCoreLate, Late};
         let extras = self.extras.as_ref();
         let style = Style {
-            is_market: self.order_type == Some(OrderType::Market),
+            // A peg without a limit can trade at any price too.
+            is_market: self.price.is_none(),
             is_iso: matches!(extras.and_then(|it| it.exec_inst), Some(ExecInst::Iso | ExecInst::TradeAtIso)),
             is_ioc: self.time_in_force == Some(TimeInForce::Ioc),
             on_open: self.time_in_force == Some(TimeInForce::OnOpen),

@@ -152,9 +152,14 @@ pub(super) fn check_order(order: &Fields, venue: &PillarVenue, least_qty: u32) -
     };
     check_qty(tag::ORDER_QTY, order.qty, least_qty, most)?;
 
-    match (order.order_type == Some(OrderType::Market), order.price) {
-        (true, Some(price)) => return Err(refuse(Conflict, tag::PRICE, price, "is not for a market order")),
-        (false, None) => return Err(missing(tag::PRICE, "is needed on all but a market order")),
+    match (order.order_type, order.price) {
+        // Whoever sets both takes the price for a limit, and so would the risk gate.
+        (Some(OrderType::Market), Some(price)) => {
+            return Err(refuse(Conflict, tag::PRICE, price, "is not for a market order"));
+        }
+        (Some(OrderType::Limit | OrderType::InsideLimit), None) => {
+            return Err(missing(tag::PRICE, "is needed on a limit order"));
+        }
         _ => limits.price.check(tag::PRICE, order.price)?,
     }
 

@@ -6,7 +6,7 @@ use floorlink_types::{ClOrdId, Price, Qty};
 use super::body::{self, Reduction};
 use super::options::Options;
 use super::rules::conflict;
-use super::{Order, OrderType, Side, UtpVenue};
+use super::{ExecInst, Order, OrderType, Side, UtpVenue};
 use crate::venue::{Ask, Basis, Draft};
 use crate::{OrderState, Refusal, RefusalCode};
 
@@ -21,6 +21,7 @@ pub struct Change {
     qty: Option<Qty>,
     order_type: Option<OrderType>,
     price: Option<Price>,
+    exec_inst: Option<ExecInst>,
     id: Option<ClOrdId>,
     pub(super) options: Options,
 }
@@ -63,6 +64,11 @@ impl Change {
         Self { order_type: Some(order_type), ..self }
     }
 
+    /// Sets a handling instruction.
+    pub fn exec_inst(self, exec_inst: ExecInst) -> Self {
+        Self { exec_inst: Some(exec_inst), ..self }
+    }
+
     /// Gives the request an id of your own, in place of a generated one.
     pub fn id(self, id: ClOrdId) -> Self {
         Self { id: Some(id), ..self }
@@ -76,6 +82,7 @@ impl Change {
             qty: self.qty.unwrap_or(base.qty),
             order_type,
             price: self.price.or(base.price.filter(|_| order_type.has_price())),
+            exec_inst: self.exec_inst.or(base.exec_inst),
             options: self.options.or(base.options),
             ..base
         }
@@ -100,9 +107,6 @@ impl Change {
         }
         if let Some(firm) = new.firm.filter(|_| new.firm != old.firm) {
             return stays("OnBehalfOfCompID", &firm, "is not the order's");
-        }
-        if new.exec_inst != old.exec_inst {
-            return stays("ExecInst", &new.exec_inst.map_or("", |inst| inst.as_str()), "is not the order's");
         }
         out.extend_from_slice(body::render(&new)?.as_bytes());
         Ok(new)

@@ -82,7 +82,14 @@ impl Venue for UtpVenue {
                 // A replace must have a scale, even for a market order.
                 let scale = if terms.scale == Scale::NULL { Scale::from_raw(b'0') } else { terms.scale };
                 let replace = terms.replacing(Alpha::truncated(order.named.as_bytes()));
-                out.extend_from_slice(&Replace4 { seq, id, scale, ..replace }.smallest());
+                let replace = Replace4 { seq, id, scale, ..replace };
+                // G.1 to G.3 must repeat the order's ExecInst.
+                match body::split(order.body) {
+                    Some((old, _)) if old.exec_inst != terms.exec_inst => {
+                        out.extend_from_slice(replace.as_bytes())
+                    }
+                    _ => out.extend_from_slice(&replace.smallest()),
+                }
             }
             (RequestKind::Replace, Some((_, Some(reduction))), Some(order)) => {
                 let (cancel_qty, leaves) = (reduction.canceled.into(), reduction.leaves.into());

@@ -212,6 +212,9 @@ async fn a_replace_keeps_what_it_leaves_out_in_the_smallest_variant() {
             "G.4|inst=M|trigger=300|routing=A",
         ),
         (midpoint, stp, "G.4|inst=M|client=MPID|stp=N"),
+        // No smaller variant may change ExecInst.
+        (named, change.exec_inst(ExecInst::DoNotReduce), "G.4|inst=F"),
+        (midpoint, Change::to(named), "G.4"),
     ];
     let mut script = Script::start(settings()).await;
     for (seq, (order, change, text)) in (2..).step_by(2).zip(cases) {

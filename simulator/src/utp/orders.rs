@@ -2,7 +2,7 @@
 
 use floorlink_types::{ClOrdId, CompId, Qty, Side, Symbol};
 use utpdirect::RejectCode::*;
-use utpdirect::{Alpha, Cancel, Frame, Message, NewOrder4};
+use utpdirect::{Alpha, Cancel, Frame, Message, MsgType, NewOrder4};
 
 use super::reports;
 use super::rules::{self, ensure, valid};
@@ -80,7 +80,8 @@ fn act(
         MarketClosed,
         "Too late for an on-close order",
     )?;
-    valid(Request::at(gateway, order.request).order.exec_inst == request.order.exec_inst, "ExecInst")?;
+    let is_kept = Request::at(gateway, order.request).order.exec_inst == request.order.exec_inst;
+    valid(is_kept || frame.msg_type() == MsgType::Replace4, "ExecInst")?;
     let has_shares = gateway.market.leaves_after(order.key, terms.qty) > Qty::ZERO;
     ensure(has_shares, TooLateToCancel, "Too late: so many shares have traded")?;
     gateway.market.replace(order.key, key, id, terms, false);

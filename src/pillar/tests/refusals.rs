@@ -36,7 +36,7 @@ fn each_rule_of_both_editions_has_its_code_and_field() {
         (limit(Buy).price(v("0")), OutOfRange, "Price(44)"),
         (limit(Buy).price(v("10.0000001")), BadIncrement, "Price(44)"),
         (limit(Buy).order_type(OrderType::Market), Conflict, "Price(44)"),
-        (Order::market(Buy, 1, v("IBM"), v("P1")).order_type(OrderType::Pegged), Missing, "Price(44)"),
+        (Order::market(Buy, 1, v("IBM"), v("P1")).order_type(OrderType::InsideLimit), Missing, "Price(44)"),
         (crate::Order::market(Buy, 1, v("IBM")).into(), Missing, "ParentFirmClOrdID(9451)"),
         (limit(Buy).min_qty(501), Conflict, "MinQty(110)"),
         (sized(200_000).min_qty(100_000), OutOfRange, "MinQty(110)"),
@@ -76,6 +76,17 @@ fn values_at_each_limit_pass() {
     for order in &orders {
         Desk::with(order);
     }
+}
+
+#[test]
+fn a_peg_needs_no_limit_and_is_then_a_market_order_to_the_risk_gate() {
+    let peg = Order::market(Buy, 500, v("IBM"), v("P1")).order_type(OrderType::Pegged);
+    let mut desk = Desk::new(&oms());
+    let sent = desk.ask(&peg).unwrap();
+    assert_eq!((sent[&40].as_str(), sent.get(&44)), ("P", None));
+    let is_market =
+        |order: Order| order.fields.drafted(RequestKind::Order, None, &desk.venue).style.is_market;
+    assert_eq!([peg.clone(), peg.price(v("10"))].map(is_market), [true, false]);
 }
 
 #[test]

@@ -115,7 +115,7 @@ fn a_replace_is_taken_by_both_or_refused_by_both() {
         let id = line.ask(&old, None).unwrap().unwrap();
         let mut new = any_order(&mut rng);
         if rng.u8(..4) > 0 {
-            new = Order { side: old.side, symbol: old.symbol, exec_inst: old.exec_inst, ..new };
+            new = Order { side: old.side, symbol: old.symbol, ..new };
         }
         let ours = line.ask(&Change::to(new), Some(id));
         tally.note(&mut line, ours, new, Some(id));

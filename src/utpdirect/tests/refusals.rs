@@ -133,7 +133,6 @@ fn a_change_is_held_to_the_rules_and_to_what_must_stay() {
     for (change, expected) in [
         (Change::to(Order { symbol: parse("F"), ..same }), (Unchangeable, "Symbol", "F")),
         (Change::to(same.firm(parse("XYZ"))), (Unchangeable, "OnBehalfOfCompID", "XYZ")),
-        (Change::to(limit()), (Unchangeable, "ExecInst", "")),
         (Change::new().side(Sell), (Unchangeable, "Side", "sell")),
         (Change::new().qty(0), (OutOfRange, "OrderQty", "0")),
         (Change::new().order_type(OrderType::Market).price(ten()), (Conflict, "Price", "10.00")),

@@ -40,6 +40,7 @@ macro_rules! shared {
             "account" => account(Account), "The account";
             "capacity" => capacity(Capacity), "The kind of account";
             "routing" => routing(Routing), "Where and with whom it may trade";
+            "exec-inst" => exec_inst(ExecInst), "A handling instruction";
             "max-floor" => max_floor(Qty), "The shares that a reserve order shows";
             "offset" => offset(Price), "By how much it betters the quote for retail orders";
             "min-qty" => min_qty(Qty), "The fewest shares that may trade";
@@ -68,7 +69,6 @@ impl Vocabulary for UtpDirect {
 
     fn order_setters() -> Vec<Setter<Order>> {
         let own = setters! { Order:
-            "exec-inst" => exec_inst(ExecInst), "A handling instruction";
             "firm" => firm(Firm), "Another of the session's mnemonics";
             "parent" => parent(ParentId), "The customer's order that this works. It is journalled, and not sent.";
         };
