@@ -25,9 +25,12 @@ pub trait OrderEntry: Protocol + Sends {
 
 pub trait Sealed {}
 
+/// A bound on [`OrderEntry`] lets other crates reach these items, though they are no part of the API.
 pub trait Sends {
+    #[doc(hidden)]
     type Venue: Venue;
 
+    #[doc(hidden)]
     fn venue(any: &AnyVenue) -> Option<&Self::Venue>;
 }
 

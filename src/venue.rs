@@ -51,11 +51,13 @@ pub(crate) use with_venue;
 /// Something that an application asks for: an order, a change, a bulk cancel, a step of a cross.
 pub trait Ask<V> {
     /// How many requests it makes: one or two. They are admitted all together or not at all.
+    #[doc(hidden)]
     fn parts(&self) -> usize {
         1
     }
 
     /// Checks request number `part` against every rule, and appends its body.
+    #[doc(hidden)]
     fn draft(&self, part: usize, venue: &V, basis: &Basis<'_>, body: &mut Vec<u8>) -> Result<Draft, Refusal>;
 }
 

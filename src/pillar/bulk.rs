@@ -1,7 +1,7 @@
 //! Instructions about many orders at once.
 
 use floorlink_orders::{RequestKind, Terms};
-use floorlink_types::{ClOrdId, Mpid, Side, Symbol};
+use floorlink_types::{ClOrdId, Mpid, Side, Symbol, Timestamp};
 use pillar_fix::{code, tag};
 
 use super::rules::refuse;
@@ -22,6 +22,7 @@ pub struct BulkCancel {
     mpid: Option<Mpid>,
     side: Option<Side>,
     symbol: Option<Symbol>,
+    transact_time: Option<Timestamp>,
 }
 
 impl BulkCancel {
@@ -31,6 +32,8 @@ impl BulkCancel {
     }
 
     /// Has the gateway reject the MPID's new orders, from every session. It cancels nothing.
+    ///
+    /// NYSE does not say that a side or a symbol narrows a block.
     pub fn block() -> Self {
         Self::of(code::BulkCancel::MpidBlock)
     }
@@ -46,7 +49,7 @@ impl BulkCancel {
     }
 
     fn of(code: code::BulkCancel) -> Self {
-        Self { code, id: None, mpid: None, side: None, symbol: None }
+        Self { code, id: None, mpid: None, side: None, symbol: None, transact_time: None }
     }
 
     /// Only the orders that buy, or only those that sell. [`Side::Sell`] takes in short sales.
@@ -68,24 +71,32 @@ impl BulkCancel {
     pub fn id(self, id: ClOrdId) -> Self {
         Self { id: Some(id), ..self }
     }
+
+    /// TransactTime(60), to the millisecond: your application's time.
+    pub fn transact_time(self, transact_time: Timestamp) -> Self {
+        Self { transact_time: Some(transact_time), ..self }
+    }
 }
 
 impl Client<Pillar> {
     /// Sends a bulk cancel, and gives its id, which a [`Rejected`](crate::Event::Rejected) event would carry.
     ///
     /// It is taken also while the line is down. An error means that it was not sent, and never will be.
-    /// If it is dropped, it was either never admitted, or stands.
+    ///
+    /// It is cancel safe: if it is dropped, the request was either never admitted, or stands.
     pub async fn bulk_cancel(&self, bulk: BulkCancel) -> Result<ClOrdId, Refusal> {
         self.ask(&bulk).await.map(|ticket| ticket.id())
     }
 
-    /// Sends [`BulkCancel::block`] for an MPID, as [`bulk_cancel`](Self::bulk_cancel) does.
+    /// Sends [`BulkCancel::block`] for an MPID, as [`bulk_cancel`](Self::bulk_cancel) does. It is cancel safe.
     pub async fn block(&self, mpid: Mpid) -> Result<ClOrdId, Refusal> {
         self.bulk_cancel(BulkCancel::block().mpid(mpid)).await
     }
 
     /// Sends [`BulkCancel::unblock`] for an MPID. Like an order, it is refused while the session is not
     /// ready, and is never sent again if it is lost.
+    ///
+    /// It is cancel safe, as [`bulk_cancel`](Self::bulk_cancel) is.
     pub async fn unblock(&self, mpid: Mpid) -> Result<ClOrdId, Refusal> {
         self.bulk_cancel(BulkCancel::unblock().mpid(mpid)).await
     }
@@ -109,7 +120,8 @@ impl Ask<PillarVenue> for BulkCancel {
             writer
                 .field(tag::ORDER_ID, self.code)
                 .field(tag::SIDE, self.side)
-                .field(tag::SYMBOL, self.symbol);
+                .field(tag::SYMBOL, self.symbol)
+                .field(tag::TRANSACT_TIME, self.transact_time);
         });
         let kind = match self.code {
             code::BulkCancel::MpidUnblock => RequestKind::Unblock,

@@ -132,7 +132,7 @@ impl<'a> Report<'a> {
         order_id: OrderId = ORDER_ID;
         /// ExecID(17).
         exec_id: ExecId = EXEC_ID;
-        /// ExecRefID(19): the fill that is busted or corrected.
+        /// ExecRefID(19): on a bust or a correction, the ExecID of its fill.
         exec_ref_id: ExecId = EXEC_REF_ID;
         /// ExecType(150): what happened.
         exec_type: ExecType = EXEC_TYPE;

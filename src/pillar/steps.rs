@@ -20,6 +20,9 @@ const WINDOW: Duration = Duration::from_secs(20);
 impl Client<Pillar> {
     /// Enters a Broker Cross. As with [`submit`](Self::submit), an error means that it was not sent.
     ///
+    /// It is cancel safe: if it is dropped, the cross was either never admitted, or has a
+    /// [`Sent`](crate::Event::Sent) event, whose id [`cross`](Self::cross) takes.
+    ///
     /// ```no_run
     /// # use floorlink::pillar::{Allocation, Cross, Party};
     /// # async fn cross(client: floorlink::Client<floorlink::Pillar>) -> Result<(), Box<dyn std::error::Error>> {
@@ -126,7 +129,7 @@ impl EnteredCross {
         Ok(EligibleCross { since: since.await?, ticket: self.ticket.clone() })
     }
 
-    /// Withdraws the cross, as [`Ticket::cancel`] does an order.
+    /// Withdraws the cross, as [`Ticket::cancel`] does an order. It is cancel safe.
     pub async fn cancel(self) -> Result<Request<Pillar>, Refusal> {
         self.ticket.cancel().await
     }
@@ -140,18 +143,20 @@ impl EligibleCross {
 
     /// Trades the whole cross at its price, with this broker on both sides.
     ///
-    /// An error means that the request was not sent, and never will be. If it is dropped, the request
-    /// was either never admitted, or is tracked like any other.
+    /// An error means that the request was not sent, and never will be. It is cancel safe: whether it
+    /// fails or is dropped, [`Client::cross`] gives the step that the cross is at.
     pub async fn trade(self) -> Result<TradingCross, Refusal> {
         self.ask(Trade { contra: None }).await
     }
 
     /// As [`trade`](Self::trade), with the broker who has the badge `contra` on one side.
+    ///
+    /// It is cancel safe, in the same way.
     pub async fn trade_with(self, contra: Badge) -> Result<TradingCross, Refusal> {
         self.ask(Trade { contra: Some(contra) }).await
     }
 
-    /// Withdraws the cross, as [`Ticket::cancel`] does an order.
+    /// Withdraws the cross, as [`Ticket::cancel`] does an order. It is cancel safe.
     pub async fn cancel(self) -> Result<Request<Pillar>, Refusal> {
         self.ticket.cancel().await
     }
@@ -190,7 +195,7 @@ impl TradedCross {
 
     /// Sends both sides of an allocation. An error means that neither was sent.
     ///
-    /// If it is dropped, they were either never admitted, or are tracked like any others.
+    /// It is cancel safe: if it is dropped, they were either never admitted, or are tracked like any others.
     pub async fn allocate(&self, allocation: Allocation) -> Result<AllocationTicket, Refusal> {
         let ids = self.ticket.ask(&allocation).await?.ids;
         let sell = ids.second.expect("an allocation has two parts");

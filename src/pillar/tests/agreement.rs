@@ -9,22 +9,22 @@ use pillar_fix::Tag;
 use super::*;
 
 /// Every edition and kind of session that sends.
-const PROFILES: [(Edition, SessionKind); 4] = [
+pub(super) const PROFILES: [(Edition, SessionKind); 4] = [
     (Edition::V2_6, SessionKind::Oms),
     (Edition::V2_6, SessionKind::Fba),
     (Edition::V1_0, SessionKind::Oms),
     (Edition::V1_0, SessionKind::Fba),
 ];
 
-fn desk((edition, session): (Edition, SessionKind)) -> Desk {
+pub(super) fn desk((edition, session): (Edition, SessionKind)) -> Desk {
     Desk::new(&if session == SessionKind::Fba { fba() } else { oms() }.edition(edition))
 }
 
 /// A simulated gateway that the desk has logged on to.
-struct Nyse(sim::Gateway, sim::Connection);
+pub(super) struct Nyse(pub(super) sim::Gateway, sim::Connection);
 
 impl Nyse {
-    fn new((edition, session): (Edition, SessionKind)) -> Self {
+    pub(super) fn new((edition, session): (Edition, SessionKind)) -> Self {
         let edition = if edition == Edition::V1_0 { sim::Edition::V1_0 } else { sim::Edition::V2_6 };
         let kind = if session == SessionKind::Fba { sim::SessionKind::Fba } else { sim::SessionKind::Oms };
         // Only NYSE knows a symbol's round lot, so that rule is not one to agree on.
@@ -38,7 +38,7 @@ impl Nyse {
     }
 
     /// Sends a message, and gives the reason if it is refused.
-    fn judge(&mut self, wire: &[u8]) -> Option<String> {
+    pub(super) fn judge(&mut self, wire: &[u8]) -> Option<String> {
         let before = self.0.books().requests().len();
         self.0.receive(self.1, wire);
         let request = self.0.books().requests().get(before).expect("the message is in sequence");
@@ -46,7 +46,7 @@ impl Nyse {
     }
 
     #[track_caller]
-    fn assert_accepts(&mut self, seed: u64, wire: &[u8]) {
+    pub(super) fn assert_accepts(&mut self, seed: u64, wire: &[u8]) {
         let refusal = self.judge(wire);
         assert_eq!(refusal, None, "seed {seed}: {}", Message::parse(wire).unwrap());
     }
@@ -56,22 +56,22 @@ impl Nyse {
     }
 }
 
-fn pick<T: Copy>(rng: &mut Rng, values: &[T]) -> T {
+pub(super) fn pick<T: Copy>(rng: &mut Rng, values: &[T]) -> T {
     values[rng.usize(..values.len())]
 }
 
-fn text<T: FromStr<Err: Debug>>(rng: &mut Rng, most: usize) -> T {
+pub(super) fn text<T: FromStr<Err: Debug>>(rng: &mut Rng, most: usize) -> T {
     let character = |rng: &mut Rng| if rng.u8(..8) == 0 { rng.char(' '..='~') } else { rng.alphanumeric() };
     v(&(0..rng.usize(1..=most)).map(|_| character(rng)).collect::<String>())
 }
 
 /// On each side of every limit, and mostly ordinary.
-fn qty(rng: &mut Rng) -> Qty {
+pub(super) fn qty(rng: &mut Rng) -> Qty {
     let edges = [0, 1, 99_999, 100_000, 5_000_000, 5_000_001, 25_000_000, 25_000_001, 999_999_999, u32::MAX];
     Qty::new(if rng.u8(..4) == 0 { pick(rng, &edges) } else { rng.u32(1..2_000) })
 }
 
-fn price(rng: &mut Rng) -> Price {
+pub(super) fn price(rng: &mut Rng) -> Price {
     let edges = "0 0.000001 0.000099 0.0001 0.0099 0.01 0.003 1.234567 1.2345678 999999.99 999999.991 \
                  999999999.999999 1000000000";
     match rng.u8(..3) {
@@ -131,7 +131,7 @@ macro_rules! set_some {
     };
 }
 
-fn side(rng: &mut Rng) -> Side {
+pub(super) fn side(rng: &mut Rng) -> Side {
     pick(rng, &[Buy, Sell, Short, ShortExempt])
 }
 
@@ -197,7 +197,7 @@ fn the_simulator_accepts_every_order_change_and_cancel_that_we_let_through() {
 }
 
 /// A message with `changes` made to its fields. An empty value takes a field out.
-fn altered(wire: &[u8], changes: &str) -> Vec<u8> {
+pub(super) fn altered(wire: &[u8], changes: &str) -> Vec<u8> {
     let message = Message::parse(wire).unwrap();
     let own = message.fields().filter(|field| !(8..=10).contains(&field.tag().get()));
     let mut fields: Vec<_> = own.map(|field| (field.tag(), str::from_utf8(field.value()).unwrap())).collect();
@@ -330,29 +330,4 @@ fn changing_what_must_stay_is_refused_by_both() {
         desk.ask(&Change::new()).unwrap();
         assert!(nyse.judge(&altered(&desk.wire, on_wire)).is_some(), "the simulator let {on_wire} through");
     }
-}
-
-#[test]
-fn the_simulator_accepts_every_cross_and_bulk_cancel_that_we_let_through() {
-    let mut passed = 0;
-    for seed in 0..1_000 {
-        let (rng, profile) = (&mut Rng::with_seed(seed), PROFILES[seed as usize % PROFILES.len()]);
-        let cross = Cross::new(qty(rng), v("BRK.B"), price(rng))
-            .sale(pick(rng, Sale::ALL))
-            .capacity(pick(rng, Capacity::ALL))
-            .rule_72d(rng.bool())
-            .account(text(rng, 16));
-        let bulk = [BulkCancel::new(pick(rng, BulkScope::ALL)), BulkCancel::block(), BulkCancel::unblock()];
-        let bulk = pick(rng, &bulk);
-        let bulk = [bulk, bulk.side(side(rng)), bulk.symbol(v("BRK.B")), bulk.mpid(v("WXYZ"))];
-        let (mut desk, mut nyse) = (desk(profile), Nyse::new(profile));
-        if desk.ask(&cross).is_ok() {
-            nyse.assert_accepts(seed, &desk.wire);
-            passed += 1;
-        }
-        if desk.ask(&pick(rng, &bulk)).is_ok() {
-            nyse.assert_accepts(seed, &desk.wire);
-        }
-    }
-    assert!(passed > 100, "too few crosses passed: {passed}");
 }

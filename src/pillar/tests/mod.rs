@@ -1,6 +1,7 @@
 //! Requests in, bytes out; bytes in, reports out. Expected tags are written out from the specifications.
 
 mod agreement;
+mod cross_agreement;
 mod inbound;
 mod refusals;
 mod settings;
@@ -64,6 +65,8 @@ struct Desk {
     bodies: Vec<Vec<u8>>,
     /// The last message. Numbers start at 2, after a logon's.
     wire: Vec<u8>,
+    /// The one before it.
+    earlier: Vec<u8>,
 }
 
 impl Desk {
@@ -76,6 +79,7 @@ impl Desk {
             book: Book::default(),
             bodies: Vec::new(),
             wire: Vec::new(),
+            earlier: Vec::new(),
         }
     }
 
@@ -138,7 +142,7 @@ impl Desk {
         self.book.number(id);
         self.bodies.push(body);
 
-        self.wire = wire;
+        self.earlier = std::mem::replace(&mut self.wire, wire);
         let message = Message::parse(&self.wire).unwrap();
         assert!(Layout::ALL.iter().any(|layout| layout.check(&message).is_ok()), "no layout fits {message}");
         let own = message.fields().filter(|field| ![8, 9, 10, 34, 49, 52, 56].contains(&field.tag().get()));

@@ -194,6 +194,12 @@ fn each_bulk_cancel_has_its_code() {
 }
 
 #[test]
+fn a_bulk_cancel_may_have_a_time() {
+    let bulk = BulkCancel::new(BulkScope::MpidDay).transact_time(v("2026-12-24T14:29:59.25Z"));
+    assert_eq!(Desk::new(&oms()).ask(&bulk).unwrap()[&60], "20261224-14:29:59.250");
+}
+
+#[test]
 fn a_cross_and_its_cancel_have_their_tags() {
     let plain = "35=D 115=ABCD 116=DSK1 11=R1 38=9000 40=2 44=412.50 54=8 55=BRK 65=B 59=0 386=1 336=2 528=A 9448=1234";
     let cross = Cross::new(9_000, v("BRK.B"), v("412.5"));

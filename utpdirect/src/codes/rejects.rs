@@ -51,7 +51,7 @@ codes! {
         IsoTif = 4026 "an ISO must be day or IOC",
         DnsOrderType = 4027 "a do-not-ship order must be a limit order",
         DnsTif = 4028 "a do-not-ship order must be a day order",
-        ReserveOrderType = 4029 "a reserve order must be a limit order",
+        ReserveOrderType = 4029 "only a limit order can hold a reserve",
         ReserveTif = 4030 "a reserve order must be day or IOC",
         InvalidReserveFlag = 4031 "DOTReserve must be Y or N",
         NasdaqOrderType = 4032 "Nasdaq symbols do not take this order type",

@@ -51,6 +51,7 @@ fn addressing() -> Vec<Setter<BulkCancel>> {
     setters! { BulkCancel:
         "mpid" => mpid(Mpid), "A client's MPID, in place of the session's";
         "id" => id(ClOrdId), "An id of your own";
+        "transact-time" => transact_time(Timestamp), "Your own time, such as 2026-12-24T14:30:00Z";
     }
 }
 
