@@ -1,4 +1,5 @@
-//! Stock FIX that Pillar does not use, named so that other people's logs can be read.
+//! Names that only serve to read logs: stock FIX that Pillar does not use, and the few listed values of
+//! Pillar's fields that are otherwise open-ended.
 
 use super::Tag;
 
@@ -95,6 +96,7 @@ stock! {
         43 | 97 | 113 | 114 | 123 | 141 | 377 | 20011 | 30003 => { "Y" Yes  "N" No }
         47 => { "A" Agency  "I" Individual  "P" Principal }
         54 => { "3" BuyMinus  "4" SellPlus  "7" Undisclosed }
+        57 => { "RET" RetailBilling }
         77 => { "O" Open  "C" Close }
         102 => { "0" TooLate  "1" UnknownOrder  "2" BrokerOption  "3" AlreadyPending }
         103 => {
@@ -109,6 +111,10 @@ stock! {
         380 => {
             "0" Other  "1" UnknownId  "2" UnknownSecurity  "3" UnsupportedMessageType  "4" ApplicationNotAvailable
             "5" RequiredFieldMissing
+        }
+        9730 => {
+            "Z" TexasCrossAllocation  "ZT" TexasCrossAllocation  "ZTZ" TexasCrossAllocation
+            "ZB" BrokerCrossAllocation  "ZBZ" BrokerCrossAllocation
         }
     }
 }

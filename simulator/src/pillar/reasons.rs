@@ -1,7 +1,7 @@
 //! The reason codes in Text(58).
 //!
-//! NYSE's list is not in the specifications, which give away only codes 65, 70 and 219. Codes from
-//! 9001 are the simulator's own.
+//! NYSE's list is not in the specifications, which name a few codes in passing. Of those, 65, 70 and
+//! 219 fit what is modelled. Codes from 9001 are the simulator's own.
 
 use pillar_fix::{Tag, tag};
 

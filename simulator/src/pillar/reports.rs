@@ -171,7 +171,7 @@ fn liquidity(fill: &Execution) -> &'static str {
         Liquidity::Removed => "R",
         Liquidity::Opening => "O",
         Liquidity::Closing => "C",
-        Liquidity::Cross => "Z",
+        Liquidity::Cross => "X",
     }
 }
 
