@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use floorlink_types::CompId;
+use floorlink_types::{CompId, Qty};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Protocol {
@@ -11,7 +11,7 @@ pub(crate) enum Protocol {
 }
 
 /// An edition of Pillar's floor broker specification.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Edition {
     /// 1.0, of March 2022.
@@ -21,7 +21,7 @@ pub enum Edition {
 }
 
 /// What a Pillar session is for. On UTPDirect every session enters orders.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum SessionKind {
     /// A floor broker's order management system: orders, crosses and algo routing.
@@ -43,7 +43,7 @@ impl SessionKind {
 /// How much of each new order the simulator takes the other side of, unasked.
 ///
 /// It trades at the order's limit. An order without one is filled whole, at the last sale or at 100.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Fills {
     /// Nothing: orders rest until they meet another, or until a test fills them.
@@ -56,7 +56,7 @@ pub enum Fills {
 
 /// Which numbers fall back to the last application message when a Pillar session moves to its other
 /// address, or the gateway restarts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Fallback {
     /// The firm's, which is all that NYSE's text promises.
@@ -174,8 +174,11 @@ impl Settings {
         /// Whether a cross waits for [`make_eligible`](crate::Gateway::make_eligible). By default it
         /// is eligible at once.
         hold_crosses: bool;
-        /// The shares in a round lot of every symbol. The default is 100; 1 lifts the rules on lots.
-        round_lot: u32;
+    }
+
+    /// The shares in a round lot of every symbol. The default is 100; 1 lifts the rules on lots.
+    pub fn round_lot(self, shares: impl Into<Qty>) -> Self {
+        Self { round_lot: shares.into().get().max(1), ..self }
     }
 
     pub(crate) fn is_pillar(&self) -> bool {
@@ -183,6 +186,6 @@ impl Settings {
     }
 
     pub(crate) fn is_in_round_lots(&self, shares: u32) -> bool {
-        shares.is_multiple_of(self.round_lot.max(1))
+        shares.is_multiple_of(self.round_lot)
     }
 }

@@ -1,5 +1,6 @@
 //! The gateway's own record of all that it took and did.
 
+mod kinds;
 mod records;
 
 use std::collections::BTreeSet;
@@ -8,6 +9,7 @@ use std::ops::{Index, IndexMut};
 
 use floorlink_types::{ClOrdId, ExecId};
 
+pub use kinds::*;
 pub use records::*;
 
 /// All that a gateway has taken and done, over all its sessions and days, oldest first.

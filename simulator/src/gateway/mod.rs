@@ -1,6 +1,7 @@
 //! The gateway without I/O: connections, bytes and time in, bytes out.
 
 mod controls;
+mod faults;
 mod state;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -11,7 +12,7 @@ use std::time::Duration;
 use floorlink_types::{ClOrdId, CompId, SeqNum, TimeOfDay, Timestamp};
 
 pub use self::controls::ControlError;
-use self::controls::Faults;
+use self::faults::Faults;
 use self::state::Wire;
 pub(crate) use self::state::{Line, Session, SessionKey, Timer};
 use crate::market::Market;
@@ -23,7 +24,7 @@ const MAX_SESSIONS: usize = 1000;
 const MAX_BACKLOG: usize = 64 << 20;
 
 /// One of the two addresses of a session.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Site {
     /// The address that a firm dials first.
@@ -36,7 +37,7 @@ pub enum Site {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Connection(u64);
 
-/// What a [`Gateway`] does to a connection.
+/// What a [`Gateway`] does to a connection. A driver must act on each kind, so no kind will be added.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Output {
     /// It sends these bytes, which are whole messages.

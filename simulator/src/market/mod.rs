@@ -6,6 +6,7 @@ mod auction;
 mod crosses;
 mod matching;
 mod terms;
+mod trades;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -15,10 +16,7 @@ use self::activities::Activities;
 pub(crate) use self::matching::Place;
 pub(crate) use self::terms::{Life, Prevention, SelfTrade, Style, Terms};
 use crate::gateway::SessionKey;
-use crate::{
-    Books, CancelCause, Event, EventKind, Execution, ExecutionKey, Fills, Liquidity, Order, OrderKey,
-    RequestKey, Settings, Status,
-};
+use crate::{Books, CancelCause, Event, EventKind, Fills, Order, OrderKey, RequestKey, Settings, Status};
 
 /// Ids count on from here, so that each has ten digits and none is mistaken for another kind.
 const LAST_DEAL: u64 = 1_000_000_000;
@@ -26,7 +24,7 @@ const LAST_EXEC: u64 = 2_000_000_000;
 const LAST_ORDER: u32 = 1000;
 
 /// The part of the trading day. It moves only when it is told to, so a test passes at any hour.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Phase {
     /// Orders are taken, and wait for the opening auction.
@@ -232,102 +230,6 @@ impl Market {
         self.lift(key);
         self.open.remove(&key);
         (self.books[key].status, self.books[key].leaves) = (status, Qty::ZERO);
-    }
-
-    /// Takes the other side of an order.
-    pub(crate) fn fill(&mut self, key: OrderKey, qty: Qty, price: Price) -> ExecutionKey {
-        let (execution, deal) = (ExecutionKey(self.books.executions.len()), self.next_deal());
-        self.execute(key, qty, price, deal, Liquidity::Added);
-        self.trigger_stops();
-        execution
-    }
-
-    fn fill_unasked(&mut self, key: OrderKey) {
-        let Order { leaves, terms, .. } = self.books[key];
-        let waits = terms.is_for_auction() || matches!(terms.style, Style::Stop(_) | Style::Cross);
-        let qty = match self.fills {
-            Fills::Half if terms.limit.is_some() => {
-                Qty::new(leaves.get().div_ceil(2)).max(terms.min_qty).min(leaves)
-            }
-            Fills::Half | Fills::Whole => leaves,
-            Fills::Never => Qty::ZERO,
-        };
-        if qty > Qty::ZERO && !waits && self.is_trading() {
-            let price = terms.limit.or(self.last_sales.get(&terms.symbol).copied());
-            let price = price.unwrap_or_else(|| Price::new(100, 0).expect("100 is a price"));
-            let deal = self.next_deal();
-            self.execute(key, qty, price, deal, Liquidity::Removed);
-        }
-    }
-
-    /// Books one side of a trade.
-    fn execute(&mut self, key: OrderKey, qty: Qty, price: Price, deal: u64, liquidity: Liquidity) {
-        self.use_up(key, qty, Status::Filled);
-        self.last_sales.insert(self.books[key].terms.symbol, price);
-        self.book_fill(key, qty, price, deal, liquidity);
-        self.replenish(key);
-    }
-
-    fn use_up(&mut self, key: OrderKey, qty: Qty, if_all: Status) {
-        let order = &mut self.books[key];
-        (order.leaves, order.shown) = (order.leaves.saturating_sub(qty), order.shown.saturating_sub(qty));
-        if order.leaves == Qty::ZERO {
-            self.end(key, if_all);
-        }
-    }
-
-    fn book_fill(&mut self, order: OrderKey, qty: Qty, price: Price, deal: u64, liquidity: Liquidity) {
-        if self.books[order].owner.is_none() {
-            return;
-        }
-        self.books[order].filled = self.books[order].filled.saturating_add(qty);
-        let key = ExecutionKey(self.books.executions.len());
-        self.note(order, EventKind::Filled(key), None);
-        self.books.executions.push(Execution {
-            key,
-            time: self.now,
-            date: self.date,
-            order,
-            id: self.books[order].id(),
-            qty,
-            price,
-            original_price: price,
-            liquidity,
-            is_busted: false,
-            exec: self.books.events[self.books.events.len() - 1].exec,
-            deal,
-        });
-    }
-
-    /// The sides of today's trade that still stand.
-    fn sides_of(&self, key: ExecutionKey) -> Vec<ExecutionKey> {
-        let (deal, today) = (self.books[key].deal, self.books.executions.iter().rev());
-        let sides = today.take_while(|side| side.date == self.date).filter(|side| side.deal == deal);
-        let mut keys: Vec<_> = sides.filter(|side| !side.is_busted).map(|side| side.key).collect();
-        keys.reverse();
-        keys
-    }
-
-    /// Busts both sides of a trade, and books it again as a new deal if it has a `new_price`.
-    pub(crate) fn bust(&mut self, key: ExecutionKey, new_price: Option<Price>) {
-        let new_trade = new_price.map(|price| (price, self.next_deal()));
-        for side in self.sides_of(key) {
-            let Execution { order, qty, liquidity, .. } = self.books[side];
-            self.books[side].is_busted = true;
-            self.books[order].filled = self.books[order].filled.saturating_sub(qty);
-            self.note(order, EventKind::Busted(side), None);
-            if let Some((price, deal)) = new_trade {
-                self.book_fill(order, qty, price, deal, liquidity);
-            }
-        }
-    }
-
-    /// Changes the price of both sides of a trade.
-    pub(crate) fn correct(&mut self, key: ExecutionKey, price: Price) {
-        for side in self.sides_of(key) {
-            self.books[side].price = price;
-            self.note(self.books[side].order, EventKind::Corrected(side, price), None);
-        }
     }
 
     /// Ends all but GTC orders.

@@ -18,7 +18,7 @@ type Find<'a, T> = Box<dyn FnMut(&Gateway) -> Option<T> + Send + 'a>;
 
 /// A wait for something to happen at a [`Simulator`](crate::Simulator), for ten seconds at most.
 ///
-/// Either `.await` it, on any runtime, or call [`blocking`](Self::blocking). It is safe to drop.
+/// Either `.await` it, on any runtime, or call [`blocking`](Self::blocking). It is cancel safe.
 #[must_use = "nothing waits until this is awaited, or `blocking` is called"]
 pub struct Wait<'a, T> {
     shared: &'a Shared,
