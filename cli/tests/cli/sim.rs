@@ -2,7 +2,9 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
+use std::path::Path;
 use std::process::{Child, Command};
+use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
 use utpdirect::{Alpha, Capacity, Logon, NewOrder1, OrderAck, OrderType, Scale, ShortFill, Side};
@@ -104,10 +106,119 @@ fn an_address_or_an_option_that_cannot_be_used_exits_2() {
         (["--listen", taken.as_str()], "cannot listen on 127.0.0.1"),
         (["--listen", "9878"], "give a host and a port"),
         (["--edition", "1.0"], "only for --protocol pillar-fix"),
+        (["--session", "fba"], "--session is only for --protocol pillar-fix"),
+        (["--drop-copy", "copy.toml"], "--drop-copy is only for --protocol pillar-fix"),
         (["--reports", "/dev/null/day"], "cannot write in /dev/null/day"),
     ] {
         let finished = run(&["sim", "--protocol", "utpdirect", args[0], args[1]]);
         assert_eq!((finished.status, finished.stdout.as_str()), (2, ""));
         assert!(finished.stderr.contains(complaint), "{}", finished.stderr);
     }
+}
+
+/// A running command that is typed to, and the lines of one of its outputs.
+struct Talk(Sim, Receiver<String>);
+
+impl Talk {
+    fn new(child: Child, output: impl Read + Send + 'static) -> Self {
+        let (sender, lines) = mpsc::channel();
+        std::thread::spawn(move || {
+            BufReader::new(output).lines().try_for_each(|line| sender.send(line.unwrap()))
+        });
+        Self(Sim(child), lines)
+    }
+
+    /// A Pillar `sim --control`, whose config is saved as `config` once `last` has started a line of it.
+    fn sim(args: &[&str], config: &Path, last: &str) -> Self {
+        let mut child =
+            floorlink(&[&["sim", "--protocol", "pillar-fix", "--control"], args].concat()).spawn().unwrap();
+        std::fs::write(config, lines_until(child.stdout.as_mut().unwrap(), last).join("\n")).unwrap();
+        let told = child.stderr.take().unwrap();
+        Self::new(child, told)
+    }
+
+    fn trade(config: &Path) -> Self {
+        let mut command = floorlink(&["trade", "--json", "--config", config.to_str().unwrap()]);
+        let mut child = command.env("FLOORLINK_PASSWORD", "any").spawn().unwrap();
+        let events = child.stdout.take().unwrap();
+        Self::new(child, events)
+    }
+
+    fn enter(&mut self, line: &str) -> &mut Self {
+        writeln!(self.0.0.stdin.as_mut().unwrap(), "{line}").unwrap();
+        self
+    }
+
+    /// The next line that has `text` in it.
+    #[track_caller]
+    fn hear(&self, text: &str) -> String {
+        let mut passed = Vec::new();
+        while let Ok(line) = self.1.recv_timeout(Duration::from_secs(60)) {
+            if line.contains(text) {
+                return line;
+            }
+            passed.push(line);
+        }
+        panic!("no {text} in {passed:#?}");
+    }
+
+    #[track_caller]
+    fn event(&self, name: &str) -> serde_json::Value {
+        serde_json::from_str(&self.hear(&format!(r#""event":"{name}""#))).unwrap()
+    }
+}
+
+#[test]
+fn it_runs_the_auctions_and_amends_trades_when_told_to_and_feeds_a_drop_copy() {
+    let folder = tempfile::tempdir().unwrap();
+    let (config, copy) = (folder.path().join("desk.toml"), folder.path().join("copy.toml"));
+    let mut nyse = Talk::sim(&["--drop-copy", copy.to_str().unwrap()], &config, "badge");
+    let (mut desk, copy) = (Talk::trade(&config), Talk::trade(&copy));
+    desk.enter("buy 300 IBM market parent=P1 type=market-on-open id=OPEN").event("accepted");
+    desk.enter("sell 200 KO 60 parent=P1 type=limit-on-close id=CLOSE").event("accepted");
+    desk.enter("buy 100 GE 30 parent=P1 id=DAY").event("accepted");
+    desk.enter("buy 100 GE 29 parent=P1 id=GONE").event("accepted");
+
+    for (line, name, order, price) in [
+        ("supply sell 300 IBM 187.25\nopen", "filled", "OPEN", Some("187.25")),
+        ("fill DAY 40 29.9", "filled", "DAY", Some("29.90")),
+        ("correct DAY 29.8", "filled", "DAY", Some("29.80")),
+        ("BUST DAY", "busted", "DAY", Some("29.80")),
+        ("cancel GONE", "canceled", "GONE", None),
+        ("supply buy 200 KO 60\nclose", "filled", "CLOSE", Some("60.00")),
+    ] {
+        nyse.enter(line);
+        for event in [desk.event(name), copy.event(name)] {
+            assert_eq!((event["order"].as_str(), event["price"].as_str()), (Some(order), price), "{line}");
+        }
+    }
+    assert_eq!(desk.event("done_for_day")["order"], "DAY");
+    for line in ["cut", "restart"] {
+        nyse.enter(line);
+        desk.event("disconnected");
+        desk.event("ready");
+    }
+}
+
+#[test]
+fn a_command_that_cannot_be_obeyed_is_named_and_an_fba_session_trades_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let config = folder.path().join("desk.toml");
+    let mut nyse = Talk::sim(&["--session", "fba"], &config, "cat_imid");
+    let mut desk = Talk::trade(&config);
+    desk.enter("buy 100 IBM 10 parent=P1 id=A1").event("accepted");
+    for (line, complaint) in [
+        ("fil A1 1 10", "there is no command"),
+        ("fill A1 100", "the form is `fill ORDER QTY PRICE`"),
+        ("fill 'A1 100 10", "a quote is not closed"),
+        ("fill A1 ten 10", "ten"),
+        ("fill A1 100 11", "beyond the order's limit"),
+        ("bust A1", "has no fill of today"),
+    ] {
+        let told = nyse.enter(line).hear("was not acted on");
+        assert!(told.contains(complaint), "{told}");
+    }
+    nyse.enter("help").hear("Run the closing auction");
+    nyse.enter("fill A1 100 10");
+    assert_eq!(desk.event("filled")["filled"], 100);
 }

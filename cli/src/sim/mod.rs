@@ -1,5 +1,8 @@
 //! `floorlink sim`.
 
+mod control;
+mod news;
+
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
@@ -7,12 +10,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use clap::ValueEnum;
-use floorlink_simulator::{Books, Edition, EventKind, Fills, Settings, Simulator, Site};
+use floorlink_simulator::{Edition, Fills, SessionKind, Settings, Simulator, Site};
 use floorlink_types::Printable;
 use tokio::signal::unix::{SignalKind, signal};
 
+use self::news::Told;
 use crate::failure::{Failure, Outcome};
 use crate::output;
+use crate::trade::input::{self, Input};
+
+const SESSION: &str = "SIM01";
+const DROP_COPY: &str = "COPY01";
 
 /// Run a simulated gateway until interrupted, and print a config that connects to it
 #[derive(Debug, clap::Args)]
@@ -35,6 +43,18 @@ pub struct Args {
     /// The edition of Pillar's floor broker specification [default: 2.6]
     #[arg(long)]
     edition: Option<PillarEdition>,
+
+    /// The kind of Pillar session [default: oms]
+    #[arg(long)]
+    session: Option<PillarSession>,
+
+    /// Feed a Pillar drop copy too, and write a config for it to this file
+    #[arg(long, value_name = "FILE")]
+    drop_copy: Option<PathBuf>,
+
+    /// Take commands on standard input, such as `open`, `close`, `fill` and `cut`; `help` lists them
+    #[arg(long)]
+    control: bool,
 
     /// On stopping, write NYSE's end-of-day file into this folder, for `floorlink reconcile`
     #[arg(long, value_name = "FOLDER")]
@@ -65,23 +85,47 @@ enum PillarEdition {
     Current,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
+enum PillarSession {
+    /// Orders, crosses and routes to algos
+    Oms,
+    /// Orders alone, each with a CATIMID
+    Fba,
+}
+
 fn address(text: &str) -> Result<SocketAddr, String> {
     let first = text.to_socket_addrs().ok().and_then(|mut addresses| addresses.next());
     first.ok_or_else(|| "give a host and a port, such as 127.0.0.1:9878".into())
 }
 
 fn settings(args: &Args) -> anyhow::Result<Settings> {
-    let settings = match (args.protocol, args.edition) {
-        (Protocol::PillarFix, Some(PillarEdition::First)) => Settings::pillar().edition(Edition::V1_0),
-        (Protocol::PillarFix, _) => Settings::pillar(),
+    let of_pillar = [
+        ("edition", args.edition.is_some()),
+        ("session", args.session.is_some()),
+        ("drop-copy", args.drop_copy.is_some()),
+    ];
+    let settings = match (args.protocol, of_pillar.iter().find(|(_, is_given)| *is_given)) {
+        (Protocol::PillarFix, _) => pillar(args)?,
         (Protocol::Utpdirect, None) => Settings::utpdirect(),
-        (Protocol::Utpdirect, Some(_)) => anyhow::bail!("--edition is only for --protocol pillar-fix"),
+        (Protocol::Utpdirect, Some((option, _))) => {
+            anyhow::bail!("--{option} is only for --protocol pillar-fix")
+        }
     };
     Ok(settings.fills(match args.fill {
         Fill::None => Fills::Never,
         Fill::Half => Fills::Half,
         Fill::All => Fills::Whole,
     }))
+}
+
+fn pillar(args: &Args) -> anyhow::Result<Settings> {
+    let edition = if args.edition == Some(PillarEdition::First) { Edition::V1_0 } else { Edition::V2_6 };
+    let kind = if args.session == Some(PillarSession::Fba) { SessionKind::Fba } else { SessionKind::Oms };
+    let settings = Settings::pillar().edition(edition).session(SESSION.parse()?, kind);
+    Ok(match args.drop_copy {
+        Some(_) => settings.session(DROP_COPY.parse()?, SessionKind::DropCopy),
+        None => settings,
+    })
 }
 
 pub fn run(args: Args) -> Outcome {
@@ -105,8 +149,13 @@ async fn serve(args: Args) -> Outcome {
     // Each run numbers its messages from 1, so a journal of an earlier run would halt the client.
     let started = simulator.with(|gateway| gateway.now());
     let journal = format!("sim-journal-{}", started.unix_nanos() / 1_000_000);
+    if let Some(file) = &args.drop_copy {
+        std::fs::write(file, simulator.config_toml_for(DROP_COPY, format!("{journal}-copy")))
+            .with_context(|| format!("cannot write {}", file.display()))
+            .map_err(Failure::usage)?;
+    }
     let mut out = output::stdout();
-    write!(out, "{}", simulator.config_toml(journal))?;
+    write!(out, "{}", simulator.config_toml_for(SESSION, journal))?;
     out.flush()?;
 
     say(&format!("Listening on {}. Press Ctrl-C to stop.", simulator.address()));
@@ -116,19 +165,38 @@ async fn serve(args: Args) -> Outcome {
     if args.fill == Fill::None {
         say("Orders trade only with each other. To have them filled, add --fill half or --fill all.");
     }
+    // Standard input is left alone unless asked: a job in the background would be stopped for reading it.
+    let (sender, mut lines) = tokio::sync::mpsc::channel(1);
+    if args.control {
+        input::read_stdin(sender)?;
+        say("Type `help` for the commands.");
+    }
     let mut told = Told::default();
     loop {
         let news = tokio::select! {
-            news = simulator.wait_for(|books| told.news(books)) => news,
+            // A wait that times out only means that nothing happened.
+            news = simulator.wait_for(|books| told.news(books)) => news.unwrap_or_default(),
+            Some(line) = lines.recv() => complaint(&simulator, line).into_iter().collect(),
             _ = interrupt.recv() => break,
             _ = terminate.recv() => break,
         };
-        // A wait that times out only means that nothing happened.
-        news.unwrap_or_default().iter().for_each(|line| say(line));
+        news.iter().for_each(|line| say(line));
         // Signals are seen only when the runtime gets a turn, which endless news would deny it.
         tokio::task::yield_now().await;
     }
     args.reports.map_or(Ok(()), |folder| save_days(&simulator, &folder))
+}
+
+/// Acts on what was typed, and says what was wrong with it. The gateway outlives the end of its input.
+fn complaint(simulator: &Simulator, input: Input) -> Option<String> {
+    match input {
+        Input::Line { number, text } => {
+            let why = text.and_then(|line| control::obey(simulator, &line)).err()?;
+            Some(format!("line {number} was not acted on: {why}"))
+        }
+        Input::Failed(why) => Some(format!("no more commands can be read: {why}")),
+        Input::End => None,
+    }
 }
 
 /// Saves today's file, and that of each earlier day on which there was a request.
@@ -150,44 +218,4 @@ fn save_days(simulator: &Simulator, folder: &Path) -> Outcome {
 /// The gateway goes on even if nobody reads this.
 fn say(line: &str) {
     let _ = writeln!(io::stderr(), "{}", Printable(line.as_bytes()));
-}
-
-/// How much of each of the books' lists has been shown.
-#[derive(Debug, Default)]
-struct Told {
-    logons: usize,
-    violations: usize,
-    requests: usize,
-    events: usize,
-}
-
-impl Told {
-    fn news(&mut self, books: &Books) -> Option<Vec<String>> {
-        let logons = unseen(books.logons(), &mut self.logons).map(|logon| {
-            let outcome = if logon.was_accepted() { "logged on" } else { "was refused a logon" };
-            (logon.time(), format!("{} {outcome}", logon.session()))
-        });
-        let violations = unseen(books.violations(), &mut self.violations)
-            .map(|violation| (violation.time(), format!("session error: {violation}")));
-        let rejections = unseen(books.requests(), &mut self.requests).filter_map(|request| {
-            Some((request.time(), format!("{} rejected: {}", request.id()?, request.rejection()?)))
-        });
-        let events = unseen(books.events(), &mut self.events).filter_map(|event| {
-            let what = match event.kind() {
-                EventKind::Accepted => format!("accepted for {}", books[event.order()].symbol()),
-                EventKind::Replaced | EventKind::Modified | EventKind::Reduced => "changed".into(),
-                EventKind::Filled(fill) => format!("filled {} at {}", books[fill].qty(), books[fill].price()),
-                EventKind::Canceled(_) => "canceled".into(),
-                _ => return None,
-            };
-            Some((event.time(), format!("{} {what}, {} left", event.id(), event.leaves())))
-        });
-        let mut news: Vec<_> = logons.chain(violations).chain(rejections).chain(events).collect();
-        news.sort_by_key(|(time, _)| *time);
-        (!news.is_empty()).then(|| news.into_iter().map(|(_, line)| line).collect())
-    }
-}
-
-fn unseen<'a, T>(list: &'a [T], seen: &mut usize) -> std::slice::Iter<'a, T> {
-    list[std::mem::replace(seen, list.len())..].iter()
 }
