@@ -14,6 +14,8 @@ fn values_are_named_in_their_context() {
         ("35=8|150=L|", "ExecType", Some("EligibleForCross")),
         ("35=8|150=0|9730=5|", "LiquidityIndicator", Some("MaySetBestPriceAndNbbo")),
         ("35=8|150=2|9730=5|", "LiquidityIndicator", None),
+        ("35=8|150=2|9730=ZB|", "LiquidityIndicator", Some("BrokerCrossAllocation")),
+        ("35=D|57=RET|", "TargetSubID", Some("RetailBilling")),
         ("35=3|371=9451|", "RefTagID", Some("ParentFirmClOrdID")),
         ("35=3|372=G|", "RefMsgType", Some("OrderCancelReplaceRequest")),
         ("35=F|37=10|", "OrderID", Some("MpidBlock")),
