@@ -1,5 +1,6 @@
 //! The `floorlink` command. Each subcommand is a module with its `Args` and a `run`.
 
+mod blotter;
 mod check;
 mod completions;
 mod decode;
@@ -42,6 +43,7 @@ enum Command {
     Sim(sim::Args),
     Check(check::Args),
     Trade(trade::Args),
+    Blotter(blotter::Args),
     Kill(switch::Kill),
     Release(switch::Release),
     Journal(journal::Args),
@@ -58,6 +60,7 @@ fn main() -> ExitCode {
         Command::Sim(args) => sim::run(args),
         Command::Check(args) => check::run(args),
         Command::Trade(args) => trade::run(args),
+        Command::Blotter(args) => blotter::run(args),
         Command::Kill(args) => switch::kill(args),
         Command::Release(args) => switch::release(args),
         Command::Journal(args) => journal::run(args),

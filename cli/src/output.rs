@@ -66,6 +66,10 @@ impl Colour {
         Self(stream.is_terminal() && !declined && !dumb)
     }
 
+    pub fn is_on(self) -> bool {
+        self.0
+    }
+
     /// Shows `text` in a style. A width in the format string applies to the text inside.
     pub fn paint(self, style: Style, text: impl Display) -> impl Display {
         fmt::from_fn(move |f| {

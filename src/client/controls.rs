@@ -17,7 +17,8 @@ impl<P: OrderEntry> Client<P> {
     /// Their cancels are on their way, or go first at the next logon; [`still_open`](Self::still_open)
     /// waits for the answers. The kill lasts through restarts and days, until [`release`](Self::release).
     ///
-    /// After its first poll this client sends no order, even if it is dropped, or fails to write the journal.
+    /// It is cancel safe: after its first poll this client sends no order, even if the future is dropped,
+    /// or the journal cannot be written.
     pub async fn kill(&self) -> Result<Vec<OrderState>, Error> {
         self.record(Core::kill).await?;
         Ok(self.shared().lock().core.open_orders().collect())
@@ -25,7 +26,7 @@ impl<P: OrderEntry> Client<P> {
 
     /// Takes orders again after a kill, and lifts every [block](Self::blocked). Cancels that have yet to go out still do.
     ///
-    /// If it is dropped after its first poll, the release still stands.
+    /// It is cancel safe: if it is dropped after its first poll, the release still stands.
     pub async fn release(&self) -> Result<(), Error> {
         self.record(Core::release).await
     }

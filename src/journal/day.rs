@@ -6,7 +6,7 @@ use floorlink_session::Ledger;
 use floorlink_session::journal::{self as stored, Entry, Notes, Record};
 
 use crate::core::Desk;
-use crate::risk::{Exposure, Holding, Limits, Scope, Usage};
+use crate::risk::{Exposure, Holding, Limits, Owner, Scope, Usage};
 use crate::{ClOrdId, Decision, Halt, JournalError, OrderState, SeqNum, SessionKind, Timestamp, TradingDate};
 
 /// A session and its orders on one trading day, as far as the journal has been read.
@@ -167,6 +167,25 @@ impl Day {
             book.find(order.origin, order.id).into_iter().flat_map(|key| book.ids(key)).collect();
         ids.reverse();
         ids
+    }
+
+    /// How many places the orders have, by which a view shows a few of a million. They hold until the day rolls.
+    #[doc(hidden)]
+    pub fn order_places(&self) -> usize {
+        self.desk.book().key_count()
+    }
+
+    /// The order at a place, and whom it is for. The place of an instruction has none.
+    #[doc(hidden)]
+    pub fn order_at(&self, place: usize) -> Option<(OrderState, Owner)> {
+        let book = self.desk.book();
+        book.key_at(place).map(|key| (book.state(key), book.owner(key)))
+    }
+
+    /// The place of an order.
+    #[doc(hidden)]
+    pub fn place_of(&self, order: &OrderState) -> Option<usize> {
+        self.desk.book().find(order.origin, order.id).map(|key| key.index())
     }
 }
 

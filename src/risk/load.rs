@@ -34,6 +34,15 @@ pub(crate) fn check(limits: &Limits, kind: SessionKind) -> Result<(), ConfigErro
             (SessionKind::UtpDirect, _, Control::RequireLocate) => {
                 "UTPDirect has no field for a locate broker"
             }
+            (SessionKind::Pillar, Scope::SubId(id), _) if id.as_bytes().len() > 4 => {
+                "no order can have this sub id, as Pillar's have at most 4 characters"
+            }
+            (SessionKind::UtpDirect, Scope::Account(account), _) if account.as_bytes().len() > 10 => {
+                "no order can have this account, as UTPDirect's have at most 10 characters"
+            }
+            (_, scope, _) if scope.name().is_some_and(|name| name != name.trim()) => {
+                "the name begins or ends with a space, so it would miss the orders that it is meant for"
+            }
             _ => return Ok(()),
         };
         Err(ConfigError::of(limit.scope.key(limit.control), why))
@@ -51,7 +60,8 @@ pub(crate) fn read_files(limits: &mut Limits, folder: &Path) -> Result<(), Confi
     if let Some(volumes) = limits.volumes_mut()
         && let Some(path) = volumes.unread().map(|path| folder.join(path))
     {
-        *volumes = Volumes::of(tables::volumes(&path).map_err(|fault| fault.explain("risk.volumes", &path))?);
+        *volumes =
+            Volumes::from_iter(tables::volumes(&path).map_err(|fault| fault.explain("risk.volumes", &path))?);
     }
     Ok(())
 }

@@ -28,6 +28,21 @@ pub struct Proposal {
     pub owner: Owner,
 }
 
+impl Proposal {
+    /// A new order that is for nobody in particular, to test a check with. Set its other fields as needed.
+    pub fn new(side: Side, qty: impl Into<Qty>, symbol: Symbol, price: Option<Price>) -> Self {
+        Self {
+            id: None,
+            order: None,
+            side: Some(side),
+            symbol,
+            qty: qty.into(),
+            price,
+            owner: Owner::default(),
+        }
+    }
+}
+
 impl fmt::Display for Proposal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(order) = self.order {

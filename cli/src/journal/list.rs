@@ -91,15 +91,10 @@ fn session(order: &OrderState) -> String {
 }
 
 fn order_row(order: &OrderState) -> [String; ORDERS.len()] {
-    let under_way = match (order.canceling, order.replacing) {
-        (true, _) => ", canceling",
-        (_, true) => ", replacing",
-        _ => "",
-    };
     [
         order.id.to_string(),
         session(order),
-        format!("{}{under_way}", order.status),
+        show::status(order),
         cell(order.side),
         order.qty.to_string(),
         cell(order.symbol),

@@ -4,7 +4,7 @@ mod decide;
 mod export;
 mod list;
 mod state;
-mod table;
+pub mod table;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

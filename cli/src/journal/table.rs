@@ -16,6 +16,13 @@ pub enum Column {
     Number(&'static str),
 }
 
+impl Column {
+    pub fn heading(self) -> &'static str {
+        let (Self::Text(heading) | Self::Number(heading)) = self;
+        heading
+    }
+}
+
 /// A column that is blank on a whole page is left out.
 pub struct Table<W, const N: usize> {
     out: W,
@@ -51,7 +58,7 @@ impl<W: Write, const N: usize> Table<W, N> {
     fn print_page(&mut self) -> io::Result<()> {
         let mut lines = vec![String::new(); 1 + self.page.len()];
         for (index, &column) in self.columns.iter().enumerate() {
-            let (Column::Text(heading) | Column::Number(heading)) = column;
+            let heading = column.heading();
             let cells = self.page.iter().map(|row| row[index].as_str());
             let Some(widest) = cells.clone().map(str::len).max().filter(|&widest| widest > 0) else {
                 continue;

@@ -14,6 +14,15 @@ pub fn event(event: &Event) -> Line {
             notice("reason", why)
         }
         Event::Killed(switch) | Event::Released(switch) => notice("reason", switch),
+        Event::LimitsChanged(limits) | Event::LimitsKept(limits) => notice("reason", limits),
+        Event::LimitNeared(alert) | Event::LimitBreached(alert) => {
+            line(alert.to_string()).with("reason", alert.to_string()).breach(Some(alert))
+        }
+        Event::RiskRefused(refused) => line(refused.to_string())
+            .with("reason", refused.rule())
+            .with("code", refused.code().as_str())
+            .proposal(refused.proposal())
+            .breach(refused.breach()),
         Event::Halted(halt) => {
             line(halt.to_string()).with("reason", halt.reason()).with("kind", halt.kind().as_str())
         }
@@ -48,6 +57,8 @@ fn style(event: &Event) -> Style {
         Event::Ready(_) | Event::Filled(_) => Style::Good,
         Event::Halted(_)
         | Event::Killed(_)
+        | Event::LimitBreached(_)
+        | Event::LimitsKept(_)
         | Event::Rejected(_)
         | Event::CancelRejected(_)
         | Event::CrossStepRejected(_)
@@ -57,6 +68,8 @@ fn style(event: &Event) -> Style {
         | Event::Disconnected(_)
         | Event::ConnectFailed(_)
         | Event::Alarm(_)
+        | Event::LimitNeared(_)
+        | Event::RiskRefused(_)
         | Event::Busted(_)
         | Event::Corrected(_)
         | Event::Expired(_) => Style::Warning,

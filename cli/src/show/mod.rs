@@ -2,13 +2,15 @@
 
 mod events;
 mod orders;
+mod risk;
 
 use floorlink::{Printable, Timestamp};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 pub use self::events::event;
-pub use self::orders::order;
+pub use self::orders::{order, status};
+pub use self::risk::{holding, limit};
 use crate::output::{Colour, Style};
 
 /// Who reads the lines.
@@ -58,6 +60,11 @@ impl Line {
         let Format::Plain(colour) = format else { return self.render_untimed(format) };
         let time = colour.paint(Style::Faint, self.time.map(clock).unwrap_or_default());
         format!("{time:12} {}", self.render_untimed(format))
+    }
+
+    /// What follows its name on a plain line, and its style.
+    pub fn into_words(self) -> (String, Style) {
+        (Printable(self.words.as_bytes()).to_string(), self.style)
     }
 
     /// The line, for a command that tells of no events.

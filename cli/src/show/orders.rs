@@ -14,6 +14,15 @@ pub fn order(order: &OrderState) -> Line {
     Line::new("order", Style::Strong, words).about(order)
 }
 
+/// An order's status for a table, with any request that is on its way.
+pub fn status(order: &OrderState) -> String {
+    match (order.canceling, order.replacing) {
+        (true, _) => format!("{}, canceling", order.status),
+        (_, true) => format!("{}, replacing", order.status),
+        _ => order.status.to_string(),
+    }
+}
+
 impl Line {
     /// Adds the order's keys. `qty` and `price` are left for an execution.
     pub(super) fn about(self, order: &OrderState) -> Self {

@@ -1,6 +1,7 @@
 //! The loop that prints events and acts on lines of input.
 
 use std::io;
+use std::path::PathBuf;
 
 use anyhow::{Context, anyhow};
 use floorlink::{Client, Event, Events, Protocol, Refusal, SessionState};
@@ -22,6 +23,8 @@ const BATCH: usize = 1024;
 /// A session, and the verbs that it takes.
 pub struct Desk<P: Protocol> {
     pub client: Client<P>,
+    /// The file that its config came from.
+    pub config: PathBuf,
     runtime: Handle,
     verbs: Vec<Verb<P>>,
 }
@@ -33,8 +36,8 @@ enum Turn {
 }
 
 impl<P: Protocol> Desk<P> {
-    pub fn new(client: Client<P>, runtime: Handle, verbs: Vec<Verb<P>>) -> Self {
-        Self { client, runtime, verbs }
+    pub fn new(client: Client<P>, config: PathBuf, runtime: Handle, verbs: Vec<Verb<P>>) -> Self {
+        Self { client, config, runtime, verbs }
     }
 
     /// Waits for a call of the client's. A signal shuts the client down, which ends the call.
@@ -149,5 +152,6 @@ fn refused(error: &anyhow::Error, number: Option<u64>) -> Line {
         .with("reason", reason)
         .with("code", refusal.map_or("bad_input", |refusal| refusal.code().as_str()))
         .with("field", refusal.and_then(Refusal::field))
+        .breach(refusal.and_then(Refusal::breach))
         .with("line", number)
 }

@@ -3,11 +3,13 @@
 mod desk;
 mod grammar;
 pub mod input;
+mod metrics;
 mod screen;
 mod terminal;
 mod verbs;
 
 use std::io::{self, IsTerminal};
+use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use floorlink::{Client, Config, Error, Position, Protocol, SessionKind, ValueError};
@@ -41,6 +43,10 @@ pub struct Args {
     /// First print the events after this position; `start` is all that the journal has
     #[arg(long, value_name = "POSITION", value_parser = resume)]
     from: Option<Resume>,
+
+    /// Serve metrics to Prometheus at a port on loopback, or at HOST:PORT
+    #[arg(long, value_name = "ADDRESS", value_parser = metrics::address)]
+    metrics: Option<SocketAddr>,
 }
 
 /// The position of the last event that was handled, if any was.
@@ -55,6 +61,7 @@ pub fn run(args: Args) -> Outcome {
     let config = Config::from_file(&args.config).map_err(Failure::usage)?;
     let filter = EnvFilter::builder().with_default_directive(LevelFilter::OFF.into()).from_env_lossy();
     tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr).with_ansi(false).init();
+    args.metrics.map(metrics::serve).transpose().map_err(Failure::usage)?;
     match config.kind() {
         SessionKind::Pillar => trade(&args, config, verbs::pillar()),
         SessionKind::UtpDirect => trade(&args, config, verbs::utpdirect()),
@@ -71,7 +78,8 @@ fn trade<P: Protocol>(args: &Args, config: Config, verbs: Vec<Verb<P>>) -> Outco
     let events = args.from.map_or(Ok(events), |Resume(position)| client.events_after(position));
     let outcome = events.map_err(failure).and_then(|events| {
         runtime.spawn(signals.shut_down(client.clone()));
-        Desk::new(client.clone(), runtime.handle().clone(), verbs).run(events, Format::of_stdout(args.json))
+        Desk::new(client.clone(), args.config.clone(), runtime.handle().clone(), verbs)
+            .run(events, Format::of_stdout(args.json))
     });
     // Whatever has gone wrong, the gateway gets its logout.
     let closed = runtime.block_on(client.shutdown());

@@ -35,6 +35,10 @@ impl Screen {
     }
 
     pub fn event(&mut self, event: &Event) -> io::Result<()> {
+        // The answer to the line has just said the same.
+        if matches!((event, self.format), (Event::RiskRefused(_) | Event::LimitsKept(_), Format::Plain(_))) {
+            return Ok(());
+        }
         self.line(show::event(event))?;
         self.has_been_ready |= matches!(event, Event::Ready(_));
         let Event::Halted(halt) = event else { return Ok(()) };

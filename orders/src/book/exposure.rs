@@ -18,6 +18,17 @@ impl Book {
         self.tallies.holdings()
     }
 
+    /// How many keys have been given out, also to instructions.
+    pub fn key_count(&self) -> usize {
+        self.orders.len() as usize
+    }
+
+    /// The order or cross whose key has this [index](OrderKey::index).
+    pub fn key_at(&self, index: usize) -> Option<OrderKey> {
+        let key = (index < self.key_count()).then_some(OrderKey(index as u32));
+        key.filter(|&key| !self.kind(key).is_instruction())
+    }
+
     /// Whom an order is for, by the terms that are in force.
     pub fn owner(&self, key: OrderKey) -> Owner {
         self.tallies.line(self.link(self.order(key).in_force).line).owner

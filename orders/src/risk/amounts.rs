@@ -1,6 +1,7 @@
 //! Sums of money and percentages, both exact.
 
 use std::fmt;
+use std::iter::Sum;
 use std::ops::Add;
 use std::str::FromStr;
 
@@ -51,6 +52,12 @@ impl Add for Notional {
     #[inline]
     fn add(self, other: Self) -> Self {
         Self(self.0.saturating_add(other.0))
+    }
+}
+
+impl Sum for Notional {
+    fn sum<I: Iterator<Item = Self>>(sums: I) -> Self {
+        sums.fold(Self::ZERO, Add::add)
     }
 }
 

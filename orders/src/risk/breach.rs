@@ -86,7 +86,7 @@ impl fmt::Display for Control {
 }
 
 /// A limit, or what is measured against one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Figure {
     /// So many shares.
@@ -118,7 +118,7 @@ impl fmt::Display for Figure {
 }
 
 /// What a limit needs in order to judge an order, and does not have.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Lack {
     /// The symbol has no reference price.

@@ -9,6 +9,8 @@ use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A list of symbols. In a config it is an array, or the path of a file that a spreadsheet saved.
+///
+/// Each is matched whole, so `BRK` does not cover `BRK.B`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Symbols {
     /// A file that has yet to be read.
@@ -40,6 +42,12 @@ impl Symbols {
 impl<I: IntoIterator<Item = Symbol>> From<I> for Symbols {
     fn from(symbols: I) -> Self {
         Self { file: None, listed: symbols.into_iter().collect() }
+    }
+}
+
+impl FromIterator<Symbol> for Symbols {
+    fn from_iter<I: IntoIterator<Item = Symbol>>(symbols: I) -> Self {
+        symbols.into()
     }
 }
 
@@ -83,13 +91,12 @@ impl Symbols {
     /// One that is written as another market writes it, such as `BRK-B`, and so would match no order.
     pub(super) fn misspelt(&self) -> Option<Symbol> {
         let is_plain = |part: &[u8]| part.iter().all(u8::is_ascii_alphanumeric);
-        self.listed.iter().copied().filter(|symbol| !is_plain(symbol.parts().0)).min()
+        self.listed.iter().copied().filter(|it| !is_plain(it.parts().0) || !is_plain(it.parts().1)).min()
     }
 }
 
 /// Each symbol's average daily volume, in shares. In a config it is the path of a file that a spreadsheet saved.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
-#[serde(from = "PathBuf")]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Volumes {
     file: Option<PathBuf>,
     listed: Vec<(Symbol, u64)>,
@@ -101,12 +108,8 @@ impl Volumes {
         Self { file: Some(path.into()), listed: Vec::new() }
     }
 
-    /// These.
-    pub fn of(volumes: impl IntoIterator<Item = (Symbol, u64)>) -> Self {
-        Self { file: None, listed: volumes.into_iter().collect() }
-    }
-
     /// The volumes, once any file has been read.
+    #[doc(hidden)]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Symbol, u64)> {
         self.listed.iter().copied()
     }
@@ -117,8 +120,14 @@ impl Volumes {
     }
 }
 
-impl From<PathBuf> for Volumes {
-    fn from(path: PathBuf) -> Self {
-        Self::file(path)
+impl FromIterator<(Symbol, u64)> for Volumes {
+    fn from_iter<I: IntoIterator<Item = (Symbol, u64)>>(volumes: I) -> Self {
+        Self { file: None, listed: volumes.into_iter().collect() }
+    }
+}
+
+impl<'de> Deserialize<'de> for Volumes {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        PathBuf::deserialize(deserializer).map(Self::file)
     }
 }

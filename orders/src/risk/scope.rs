@@ -70,7 +70,18 @@ impl Scope {
         }
     }
 
-    /// The word for its kind, as in the config, and its name. The session has no name.
+    /// The word for its kind: `session`, or as in the config, `mpid`, `firm`, `sub_id` or `account`.
+    pub fn kind(&self) -> &'static str {
+        self.parts().0
+    }
+
+    /// The MPID, firm, sub id or account. The session has no name.
+    pub fn name(&self) -> Option<&str> {
+        Some(self.parts().1).filter(|name| !name.is_empty())
+    }
+
+    /// Its kind and its name, which is empty for the session.
+    #[doc(hidden)]
     pub fn parts(&self) -> (&'static str, &str) {
         match self {
             Self::Session => ("session", ""),

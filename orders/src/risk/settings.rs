@@ -11,8 +11,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::amounts::Exact;
 use super::{Control, Notional, Percent};
 
-/// What follows when a credit limit is passed, from the mildest to the most severe.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+/// What follows when a credit limit is passed. A milder action is less than a more severe one.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Action {
@@ -195,7 +195,7 @@ impl PriceProtection {
 }
 
 /// A kind of order that can be banned.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Ban {

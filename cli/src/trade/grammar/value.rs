@@ -70,6 +70,14 @@ listed! {
     utpdirect::Side, utpdirect::TimeInForce,
 }
 
+impl Value for u64 {
+    const SHAPE: &'static str = "N";
+
+    fn read(text: &str) -> anyhow::Result<Self> {
+        text.parse().ok().with_context(|| format!("\"{text}\" is not a whole number, written like 1250000"))
+    }
+}
+
 impl Value for bool {
     fn read(text: &str) -> anyhow::Result<Self> {
         text.to_ascii_lowercase().parse().ok().with_context(|| format!("\"{text}\" is not true or false"))

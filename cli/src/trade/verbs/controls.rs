@@ -4,20 +4,31 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use anyhow::Result;
-use floorlink::{ClOrdId, OrderEntry};
+use floorlink::{ClOrdId, OrderEntry, Price, Symbol};
 
 use crate::output::Style;
-use crate::show::Line;
+use crate::show::{self, Line, counted};
 use crate::trade::desk::Desk;
-use crate::trade::grammar::{Reply, Verb, Words};
+use crate::trade::grammar::{Reply, Slot, Verb, Words};
 
 /// How long a kill's cancels are waited for, before the orders that are left are named.
 const PATIENCE: Duration = Duration::from_secs(3);
 
 pub fn verbs<P: OrderEntry>() -> Vec<Verb<P>> {
+    const PRICE: &[Slot] = &[Slot::Any("SYMBOL"), Slot::Any("PRICE")];
+    const VOLUME: &[Slot] = &[Slot::Any("SYMBOL"), Slot::Any("SHARES")];
     vec![
         Verb::new("kill", &[], "Cancel every order, and refuse new ones until release", kill),
-        Verb::new("release", &[], "Take orders again after a kill", release),
+        Verb::new("release", &[], "Take orders again after a kill or a block", release),
+        Verb::new("limits", &[], "List the limits in force, and what is in use of them", limits),
+        Verb::new(
+            "reload-limits",
+            &[],
+            "Put in force the limits that the config file has now",
+            reload_limits,
+        ),
+        Verb::new("reference-price", PRICE, "Set the price that limits judge a symbol by", reference_price),
+        Verb::new("daily-volume", VOLUME, "Set a symbol's average daily volume", daily_volume),
     ]
 }
 
@@ -43,4 +54,34 @@ fn still_open(ids: &[ClOrdId]) -> Line {
 fn release<P: OrderEntry>(desk: &Desk<P>, _: &Words) -> Result<Reply> {
     desk.wait(desk.client.release())?;
     Ok(Reply::Lines(Vec::new()))
+}
+
+fn limits<P: OrderEntry>(desk: &Desk<P>, _: &Words) -> Result<Reply> {
+    let (usage, is_killed) = (desk.client.usage(), desk.client.is_killed());
+    let blocked: Vec<String> = desk.client.blocked().iter().map(ToString::to_string).collect();
+    let mut words = format!("{} in force", counted(usage.len() as u64, "limit"));
+    words.extend(blocked.iter().map(|scope| format!("; {scope} is blocked")));
+    words.extend(is_killed.then_some("; the kill switch is pulled"));
+    let end = Line::new("limits", Style::Faint, words).with("count", usage.len());
+    let end = end.with("blocked", blocked).with("killed", is_killed);
+    Ok(Reply::Lines(usage.iter().map(show::limit).chain([end]).collect()))
+}
+
+fn reload_limits<P: OrderEntry>(desk: &Desk<P>, _: &Words) -> Result<Reply> {
+    desk.client.reload_limits(&desk.config)?;
+    Ok(Reply::Lines(Vec::new()))
+}
+
+fn reference_price<P: OrderEntry>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
+    let (symbol, price): (Symbol, Price) = (words.need("SYMBOL")?, words.need("PRICE")?);
+    desk.client.set_reference_price(symbol, price);
+    let line = Line::new("reference_price", Style::Faint, format!("{symbol} at {price}"));
+    Ok(line.with("symbol", symbol).with("price", price).into())
+}
+
+fn daily_volume<P: OrderEntry>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
+    let (symbol, shares): (Symbol, u64) = (words.need("SYMBOL")?, words.need("SHARES")?);
+    desk.client.set_daily_volume(symbol, shares);
+    let line = Line::new("daily_volume", Style::Faint, format!("{symbol} {}", counted(shares, "share")));
+    Ok(line.with("symbol", symbol).with("shares", shares).into())
 }

@@ -12,6 +12,7 @@ pub fn verbs<P: Protocol>() -> Vec<Verb<P>> {
     const RESOLVE: &[Slot] = &[Slot::Order, Slot::Among("STATUS", Status::choices)];
     vec![
         Verb::new("orders", &[], "List today's orders", orders),
+        Verb::new("holdings", &[], "List each account's position in each symbol", holdings),
         Verb::new("status", &[], "Say where the session stands", status),
         Verb::new("retry", &[], "After a halt: try again", |desk, words| {
             decide(desk, words, Decision::Retry)
@@ -44,6 +45,12 @@ fn orders<P: Protocol>(desk: &Desk<P>, _: &Words) -> Result<Reply> {
     let end = Line::new("orders", Style::Faint, format!("{} in all, {live} live", orders.len()));
     let end = end.with("count", orders.len()).with("live", live);
     Ok(Reply::Lines(orders.iter().map(show::order).chain([end]).collect()))
+}
+
+fn holdings<P: Protocol>(desk: &Desk<P>, _: &Words) -> Result<Reply> {
+    let holdings = desk.client.holdings();
+    let end = Line::new("holdings", Style::Faint, format!("{} in all", holdings.len()));
+    Ok(Reply::Lines(holdings.iter().map(show::holding).chain([end.with("count", holdings.len())]).collect()))
 }
 
 fn status<P: Protocol>(desk: &Desk<P>, _: &Words) -> Result<Reply> {

@@ -1,9 +1,13 @@
 //! The desk's controls.
 
-use floorlink_simulator::Settings;
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
+
+use floorlink_simulator::{Fills, Settings};
 use serde_json::json;
 
-use super::Rig;
+use super::{Desk, PATIENCE, Rig};
+use crate::support::finish;
 
 #[test]
 fn a_kill_cancels_every_order_and_refuses_new_ones_until_the_release() {
@@ -28,4 +32,82 @@ fn a_kill_names_the_orders_whose_cancels_were_never_answered() {
     let id = desk.order("buy 100 IBM 10");
     rig.simulator.silence_line();
     assert_eq!(desk.ask("kill", "still_open")["orders"], json!([id]));
+}
+
+#[test]
+fn a_refusal_names_the_control_the_limit_and_the_figure() {
+    let rig = Rig::new(Settings::utpdirect());
+    rig.configure("[risk]\nmax_percent_of_volume = 1\n[risk.account.ACME]\nmax_order_notional = 5000");
+    let mut desk = rig.desk();
+    assert_eq!(desk.ask("buy 100 IBM market account=ACME", "refused")["code"], "no_market_data");
+    desk.expect("risk_refused");
+    desk.ask("daily-volume IBM 10000", "daily_volume");
+    desk.ask("reference-price IBM 50.01", "reference_price");
+    let told = [desk.ask("buy 100 IBM market account=ACME", "refused"), desk.expect("risk_refused")];
+    for told in told {
+        let keys = ["code", "control", "scope", "name", "limit", "figure"].map(|key| told[key].clone());
+        assert_eq!(keys, ["limit", "max_order_notional", "account", "ACME", "5000", "5001"]);
+    }
+    assert_eq!(desk.ask("buy 101 IBM 10", "refused")["limit"], 100);
+    desk.ask("reference-price IBM 50", "reference_price");
+    desk.order("buy 100 IBM market account=ACME");
+}
+
+#[test]
+fn a_reload_changes_the_limits_and_a_bad_one_keeps_them() {
+    let rig = Rig::new(Settings::pillar());
+    rig.configure("[risk]\nmax_order_qty = 100");
+    let mut desk = rig.desk();
+    rig.configure("[risk]\nmax_order_qty = 200");
+    assert_eq!(desk.ask("reload-limits", "limits_changed")["reason"], "max_order_qty is 200, and was 100");
+    desk.order("buy 200 IBM 10 parent=P1");
+
+    rig.configure("[risk]\nmax_order_qty = 300\nrestricted = 'absent.csv'");
+    let refused = desk.ask("reload-limits", "refused")["reason"].to_string();
+    assert!(refused.contains("the limits stay as they were") && refused.contains("absent.csv"), "{refused}");
+    desk.expect("limits_kept");
+    assert_eq!(desk.ask("buy 201 IBM 10 parent=P1", "refused")["limit"], 200);
+}
+
+#[test]
+fn usage_alerts_and_holdings_are_shown() {
+    let rig = Rig::new(Settings::pillar().fills(Fills::Half));
+    rig.configure("[risk]\ngross_total = { limit = 2500, action = 'block' }");
+    let mut desk = rig.desk();
+    assert_eq!(desk.ask("buy 200 IBM 10 parent=P1 account=ACME", "limit_neared")["figure"], "2000");
+    desk.expect("filled");
+    let holding = desk.ask("holdings", "holding");
+    let keys =
+        ["account", "symbol", "net", "average_buy_price", "open_to_buy"].map(|key| holding[key].clone());
+    assert_eq!(json!(keys), json!(["ACME", "IBM", 100, "10.00", 100]));
+
+    desk.ask("buy 100 IBM 10 parent=P1", "refused");
+    assert_eq!(desk.expect("limit_breached")["action"], "block");
+    assert_eq!(desk.ask("limits", "limit")["used"], "2000");
+    assert_eq!(desk.expect("limits")["blocked"], json!(["session"]));
+}
+
+#[test]
+fn metrics_are_served_on_loopback() {
+    let rig = Rig::new(Settings::pillar());
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let (address, port) = (taken.local_addr().unwrap(), taken.local_addr().unwrap().port().to_string());
+    let refused = finish(&mut rig.command(&["--metrics", &port]), b"");
+    assert!(refused.status == 2 && refused.stderr.contains(&address.to_string()), "{refused:?}");
+
+    drop(taken);
+    let mut desk = Desk::start(rig.command(&["--json", "--metrics", &port]));
+    desk.expect("ready");
+    desk.order("buy 100 IBM 10 parent=P1");
+    let is_counted = |line: &str| line.starts_with("floorlink_ack_seconds_count") && line.ends_with(" 1");
+    let start = std::time::Instant::now();
+    loop {
+        let (mut stream, mut page) = (TcpStream::connect(address).unwrap(), String::new());
+        stream.write_all(b"GET /metrics HTTP/1.0\r\n\r\n").unwrap();
+        stream.read_to_string(&mut page).unwrap();
+        if page.lines().any(is_counted) {
+            break;
+        }
+        assert!(start.elapsed() < PATIENCE, "{page}");
+    }
 }

@@ -1,5 +1,6 @@
 //! `floorlink trade`, against the simulator.
 
+mod blotter;
 mod check;
 mod controls;
 mod input;

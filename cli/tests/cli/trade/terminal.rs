@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
+use std::process::Command;
 use std::sync::mpsc::{self, Receiver};
 
 use floorlink_simulator::Settings;
@@ -11,11 +12,12 @@ use nix::sys::termios::{LocalFlags, tcgetattr};
 use nix::unistd::Pid;
 
 use super::{PATIENCE, Rig, Running};
+use crate::support::floorlink;
 
 const PROMPT: &str = "floorlink> ";
 
-struct Terminal {
-    process: Running,
+pub struct Terminal {
+    pub process: Running,
     keyboard: File,
     output: Receiver<Vec<u8>>,
     unread: String,
@@ -23,10 +25,15 @@ struct Terminal {
 
 impl Terminal {
     fn open(rig: &Rig) -> Self {
-        let pty = openpty(&Winsize { ws_row: 50, ws_col: 200, ws_xpixel: 0, ws_ypixel: 0 }, None).unwrap();
         let mut command = rig.command(&[]);
-        command.env("TERM", "xterm").env("NO_COLOR", "1");
-        let child = command.stdin(pty.slave.try_clone().unwrap()).stdout(pty.slave).spawn().unwrap();
+        command.env("NO_COLOR", "1");
+        Self::run(command)
+    }
+
+    pub fn run(mut command: Command) -> Self {
+        let pty = openpty(&Winsize { ws_row: 50, ws_col: 200, ws_xpixel: 0, ws_ypixel: 0 }, None).unwrap();
+        command.env("TERM", "xterm").stdin(pty.slave.try_clone().unwrap());
+        let child = command.stderr(pty.slave.try_clone().unwrap()).stdout(pty.slave).spawn().unwrap();
         let keyboard = File::from(pty.master);
         let (mut screen, (sender, output)) = (keyboard.try_clone().unwrap(), mpsc::channel());
         std::thread::spawn(move || {
@@ -38,14 +45,14 @@ impl Terminal {
         Self { process: Running(child), keyboard, output, unread: String::new() }
     }
 
-    fn press(&mut self, keys: &str) -> &mut Self {
+    pub fn press(&mut self, keys: &str) -> &mut Self {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
         self
     }
 
     /// Reads on until `text` is written.
     #[track_caller]
-    fn see(&mut self, text: &str) -> &mut Self {
+    pub fn see(&mut self, text: &str) -> &mut Self {
         while !self.unread.contains(text) {
             let Ok(more) = self.output.recv_timeout(PATIENCE) else {
                 panic!("no {text:?} in {:?}", self.unread)
@@ -56,8 +63,13 @@ impl Terminal {
         self
     }
 
+    /// All that is written from here to the command's end.
+    fn rest(self) -> String {
+        self.output.iter().map(|chunk| String::from_utf8_lossy(&chunk).into_owned()).collect()
+    }
+
     /// The exit status, once the terminal is as a shell expects it.
-    fn status(&mut self) -> Option<i32> {
+    pub fn status(&mut self) -> Option<i32> {
         let status = self.process.0.wait().unwrap().code();
         assert!(
             tcgetattr(&self.keyboard).unwrap().local_flags.contains(LocalFlags::ECHO | LocalFlags::ICANON)
@@ -116,4 +128,29 @@ fn each_other_decision_is_taken_at_the_prompt() {
     rig.simulator.disaster();
     terminal.press("set-numbers next-out=1 next-in=1\r").see("ready").see(PROMPT);
     assert_eq!(terminal.press("\x03").status(), Some(0));
+}
+
+#[test]
+fn a_terminal_gets_colour_unless_no_color_is_set() {
+    let rig = Rig::new(Settings::utpdirect());
+    rig.desk().order("buy 100 IBM 10");
+    let (config, journal) = (rig.config(), rig.journal());
+    let commands: [&[&str]; 7] = [
+        &["--help"],
+        &["decoed"],
+        &["check", "--config", config.to_str().unwrap()],
+        &["journal", "orders", "--journal", &journal],
+        &["journal", "state", "--journal", "absent"],
+        &["decode", &journal],
+        &["kill", "--journal", &journal],
+    ];
+    for args in commands {
+        let [plain, coloured] = ["1", ""].map(|no_color| {
+            let mut command = floorlink(args);
+            command.env("NO_COLOR", no_color).env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE");
+            Terminal::run(command).rest()
+        });
+        assert!(!plain.is_empty() && !plain.contains('\x1b'), "{args:?}: {plain:?}");
+        assert!(coloured.contains('\x1b'), "{args:?}: {coloured:?}");
+    }
 }

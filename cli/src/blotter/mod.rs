@@ -1,0 +1,96 @@
+//! `floorlink blotter`.
+
+mod board;
+mod draw;
+mod filter;
+mod keys;
+mod pane;
+mod rows;
+mod sieve;
+#[cfg(test)]
+mod tests;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use anyhow::anyhow;
+use nix::sys::signal::{SigSet, Signal};
+use ratatui::DefaultTerminal;
+use ratatui::crossterm::event::{self, Event, KeyEventKind};
+
+use self::board::Board;
+use self::filter::Filter;
+use self::keys::{Step, View};
+use crate::failure::{Failure, Outcome};
+use crate::output::Colour;
+
+/// How long the journal is read and sifted before the keys and the screen get their turn.
+const SLICE: Duration = Duration::from_millis(40);
+/// How often a journal that has nothing new is looked at.
+const PERIOD: Duration = Duration::from_millis(100);
+
+/// Watch a session's orders, fills, holdings and limits as they change
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+It only reads the journal, and holds up no client. Tab moves between the panes, / filters, and q quits.
+
+Example:
+  floorlink blotter --journal journal
+  floorlink blotter --journal journal --filter 'live symbol=IBM'")]
+pub struct Args {
+    /// The folder of the session's journal
+    #[arg(long, value_name = "DIR")]
+    journal: PathBuf,
+
+    /// Show only what has all of these words; `symbol=`, `account=` and `order=` match exactly
+    #[arg(long, value_name = "WORDS")]
+    filter: Option<Filter>,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let journal = crate::journal::open(&args.journal)?;
+    if !io::stdout().is_terminal() {
+        return Err(Failure::usage(anyhow!(
+            "the blotter needs a terminal; for a pipe, use `floorlink journal`"
+        )));
+    }
+    let mut board = Board::new(journal, args.journal, args.filter.unwrap_or_default())?;
+    let is_stopped = catch_signals()?;
+    let mut terminal = ratatui::try_init()?;
+    let watched = watch(&mut terminal, &mut board, &is_stopped);
+    drop(terminal);
+    ratatui::try_restore()?;
+    Ok(watched?)
+}
+
+fn watch(terminal: &mut DefaultTerminal, board: &mut Board, is_stopped: &AtomicBool) -> anyhow::Result<()> {
+    let (mut view, colour) = (View::default(), Colour::of_stdout());
+    while !is_stopped.load(Ordering::Relaxed) {
+        board.advance(Instant::now() + SLICE)?;
+        terminal.draw(|frame| draw::screen(frame, board, &mut view, colour))?;
+        let mut patience = if board.is_busy() { Duration::ZERO } else { PERIOD };
+        while event::poll(std::mem::take(&mut patience))? {
+            if let Event::Key(key) = event::read()?
+                && key.kind != KeyEventKind::Release
+                && view.press(key, board) == Step::Quit
+            {
+                return Ok(());
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Turns the signals that would end the process into a flag, so that the terminal is given back as it was.
+fn catch_signals() -> io::Result<Arc<AtomicBool>> {
+    let signals: SigSet = [Signal::SIGINT, Signal::SIGTERM].into_iter().collect();
+    signals.thread_block()?;
+    let is_stopped = Arc::new(AtomicBool::new(false));
+    let flag = is_stopped.clone();
+    let wait = move || flag.store(signals.wait().is_ok(), Ordering::Relaxed);
+    std::thread::Builder::new().name("signals".to_owned()).spawn(wait)?;
+    Ok(is_stopped)
+}

@@ -1,0 +1,158 @@
+//! Each pane's columns, and its rows as text.
+
+use floorlink::journal::Day;
+use floorlink::risk::{Holding, Usage};
+use floorlink::{Event, Price, Status};
+
+use super::board::{Board, Trade};
+use super::pane::Pane;
+use crate::journal::table::Column::{self, Number, Text};
+use crate::journal::table::cell;
+use crate::output::Style;
+use crate::show::{self, clock};
+
+/// From this percentage on, a limit's row stands out.
+const NEAR: u64 = 80;
+const BAR: u64 = 10;
+
+/// A row's cells, and its style unless it is plain.
+pub type Row = (Vec<String>, Option<Style>);
+
+/// A pane's columns. Where it is too narrow for all, the last ones go.
+pub fn columns(pane: Pane) -> &'static [Column] {
+    match pane {
+        Pane::Orders => &[
+            Text("order"),
+            Text("status"),
+            Text("side"),
+            Number("qty"),
+            Text("symbol"),
+            Number("price"),
+            Number("filled"),
+            Number("leaves"),
+            Text("account"),
+            Text("session"),
+            Text("exchange id"),
+        ],
+        Pane::Fills => &[
+            Text("time"),
+            Text("event"),
+            Text("side"),
+            Number("qty"),
+            Text("symbol"),
+            Number("price"),
+            Text("order"),
+            Text("account"),
+            Text("execution"),
+        ],
+        Pane::Holdings => &[
+            Text("account"),
+            Text("symbol"),
+            Number("position"),
+            Number("bought"),
+            Number("average"),
+            Number("sold"),
+            Number("average"),
+            Number("to buy"),
+            Number("to sell"),
+        ],
+        Pane::Limits => {
+            &[Text("scope"), Text("control"), Text("use"), Text("limit"), Number("used"), Text("action")]
+        }
+        Pane::Events => &[Text("time"), Text("event"), Text("text")],
+    }
+}
+
+pub fn row(board: &Board, pane: Pane, place: usize) -> Row {
+    match pane {
+        Pane::Orders => order(board.day(), place).unwrap_or_default(),
+        Pane::Fills => trade(board.day(), &board.rows.trades[place]),
+        Pane::Holdings => holding(&board.rows.holdings[place]),
+        Pane::Limits => limit(&board.rows.limits[place]),
+        Pane::Events => event(&board.rows.events[place]),
+    }
+}
+
+fn order(day: &Day, place: usize) -> Option<Row> {
+    let (order, owner) = day.order_at(place)?;
+    let style = match order.status {
+        Status::Filled => Some(Style::Good),
+        Status::Rejected | Status::NotDelivered | Status::Unknown => Some(Style::Bad),
+        Status::Pending => Some(Style::Warning),
+        status => status.is_finished().then_some(Style::Faint),
+    };
+    let cells = vec![
+        order.id.to_string(),
+        show::status(&order),
+        cell(order.side),
+        order.qty.to_string(),
+        cell(order.symbol),
+        cell(order.price),
+        order.filled.to_string(),
+        order.leaves.to_string(),
+        cell(owner.account),
+        cell(order.origin.and_then(|origin| origin.session)),
+        cell(order.exchange_id),
+    ];
+    Some((cells, style))
+}
+
+fn trade(day: &Day, trade: &Trade) -> Row {
+    let (order, owner) = trade.order.and_then(|place| day.order_at(place)).unzip();
+    let cells = vec![
+        clock(trade.time),
+        trade.event.to_owned(),
+        cell(trade.side),
+        trade.qty.to_string(),
+        cell(order.and_then(|order| order.symbol)),
+        trade.price.to_string(),
+        cell(order.map(|order| order.id)),
+        cell(owner.and_then(|owner| owner.account)),
+        trade.id.to_string(),
+    ];
+    (cells, (trade.event != "filled").then_some(Style::Warning))
+}
+
+fn holding(holding: &Holding) -> Row {
+    let cells = vec![
+        cell(holding.account),
+        cell(holding.symbol),
+        holding.net().to_string(),
+        holding.bought.to_string(),
+        cell(holding.average_buy_price().map(to_four_places)),
+        holding.sold.to_string(),
+        cell(holding.average_sell_price().map(to_four_places)),
+        holding.open_to_buy.to_string(),
+        holding.open_to_sell.to_string(),
+    ];
+    (cells, None)
+}
+
+/// An average has nine places, which would crowd out other columns.
+fn to_four_places(price: Price) -> String {
+    let units = (price.nanos() + 50_000) / 100_000;
+    format!("{}.{:04}", units / 10_000, units % 10_000)
+}
+
+fn limit(usage: &Usage) -> Row {
+    let percent = usage.percent_used();
+    let bar = percent.map(|percent| {
+        let full = (percent * BAR / 100).min(BAR) as usize;
+        format!("{}{} {percent:>3}%", "█".repeat(full), "·".repeat(BAR as usize - full))
+    });
+    let cells = vec![
+        usage.scope.to_string(),
+        usage.control.to_string(),
+        cell(bar),
+        usage.terms(),
+        cell(usage.used),
+        usage.action.to_string(),
+    ];
+    let style = percent.filter(|&percent| percent >= NEAR);
+    (cells, style.map(|percent| if percent >= 100 { Style::Bad } else { Style::Warning }))
+}
+
+fn event(event: &Event) -> Row {
+    let (words, style) = show::event(event).into_words();
+    (vec![clock(event.time()), event.name().to_owned(), words], Some(style))
+}
