@@ -82,7 +82,7 @@ pub struct Terms {
     pub owner: Owner,
     /// The customer's order that it works. A replace that names none leaves it as it is.
     pub parent: Option<ParentId>,
-    /// What a share is valued at, if the order has no price.
+    /// What a share is valued at, if the order has no price or can trade at a higher one.
     pub reference: Option<Price>,
 }
 

@@ -129,7 +129,7 @@ impl Core {
         Err(self.refuse(self.proposal(draft, about), refusal, now))
     }
 
-    /// Holds a request to the limits, and notes what it is valued at if it has no price.
+    /// Holds a request to the limits, and notes what it is valued at beside its price.
     #[inline]
     pub(super) fn check_limits(
         &mut self,
@@ -137,10 +137,13 @@ impl Core {
         about: Option<OrderKey>,
         now: Now,
     ) -> Result<(), Refusal> {
+        // A dOrder can trade at its auction price, also after a replace that is not held to the limits.
+        draft.terms.reference = draft.style.auction_price;
         if !draft.is_gated() {
             return Ok(());
         }
-        draft.terms.reference = self.desk().gate.reference(&self.risk.market, &draft.terms, now);
+        draft.terms.reference =
+            draft.terms.reference.max(self.desk().gate.reference(&self.risk.market, &draft.terms, now));
         if self.risk.unstated {
             self.restate_limits(now).map_err(|NoRoom| self.journal_refusal())?;
         }

@@ -130,11 +130,18 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Result<Row, Fault>> {
             row => Ok(row),
         }
     };
-    let is_remark = |first: &str| first.starts_with('#') || first.starts_with("sep=");
-    reader.into_records().map(row).filter(move |row| {
-        !row.as_ref()
-            .is_ok_and(|row| row.cells.is_empty() || (row.cell(0).len() > 1 && is_remark(row.cell(0))))
-    })
+    reader.into_records().map(row).filter(|row| !row.as_ref().is_ok_and(is_blank_or_remark))
+}
+
+/// A spreadsheet's `#N/A` stands where a symbol should, and `#1` may number a row, so neither is a remark.
+fn is_blank_or_remark(row: &Row) -> bool {
+    let first = row.cell(0);
+    let Some(text) = first.strip_prefix('#') else {
+        return row.cells.is_empty() || first.starts_with("sep=");
+    };
+    let is_error =
+        text.contains(char::is_uppercase) && !text.contains(|c: char| c.is_lowercase() || c == ' ');
+    text.trim_start_matches('#').starts_with(' ') || (row.cells.len() == 1 && !is_error)
 }
 
 /// Whether a cell runs to the end of the file, and so has swallowed the rows after it.

@@ -28,6 +28,17 @@ fn names_volumes(name: &str) -> bool {
             || name.ends_with("vol"))
 }
 
+fn names_suffixes(name: &str) -> bool {
+    name.ends_with("suffix") || name.ends_with("sfx")
+}
+
+/// Whether a column's name says that it counts thousands or millions.
+fn names_a_scale(name: &str) -> bool {
+    let unit = ["volume", "vol", "adv"].iter().find_map(|word| Some(name.rsplit_once(word)?.1));
+    ["000", "thousand", "million"].iter().any(|word| name.contains(word))
+        || matches!(unit, Some("k" | "m" | "mm" | "mn" | "mio"))
+}
+
 /// Reads a sheet, and finds its column of symbols if a header names one.
 fn open(path: &Path) -> Result<(Sheet, Option<usize>), Fault> {
     let is_header = |row: &Row| !row.columns(names_symbols).is_empty();
@@ -54,7 +65,18 @@ fn open(path: &Path) -> Result<(Sheet, Option<usize>), Fault> {
             row.fault("it stands above the header, and could be a title or a symbol; move it or take it out")
         );
     }
+    if let Some(&suffixes) = header.columns(names_suffixes).first() {
+        sheet.rows.iter_mut().for_each(|row| join_suffix(row, column, suffixes));
+    }
     Ok((sheet, Some(column)))
+}
+
+/// Makes `BRK.B` of a root and a suffix that have a column each, as in NYSE's own files.
+fn join_suffix(row: &mut Row, roots: usize, suffixes: usize) {
+    let (root, suffix) = (row.cell(roots), row.cell(suffixes));
+    if !root.is_empty() && !suffix.is_empty() {
+        row.cells[roots] = format!("{root}.{suffix}");
+    }
 }
 
 pub(super) fn symbols(path: &Path) -> Result<Vec<Symbol>, Fault> {
@@ -108,6 +130,11 @@ pub(super) fn volumes(path: &Path) -> Result<BTreeMap<Symbol, u64>, Fault> {
     let (symbols, volumes) = match sheet.header.as_ref().zip(column) {
         None => (0, 1),
         Some((header, column)) => match header.columns(names_volumes)[..] {
+            [volumes] if header.columns(names_a_scale).contains(&volumes) => {
+                return Err(
+                    header.fault("the volumes seem to be in thousands or millions; give them in shares")
+                );
+            }
             [volumes] => (column, volumes),
             [] => return Err(header.fault("no column is named Volume or ADV")),
             _ => return Err(header.fault("more than one column is named for volumes")),

@@ -329,3 +329,24 @@ fn a_refusal_is_journalled_whole<P: OrderEntry>() {
     assert_eq!((breach.control, breach.scope), (Control::MaxOrderNotional, Scope::Account(parse("ACME"))));
     assert_eq!([breach.figure, breach.limit], ["1000", "999"].map(|sum| Some(Figure::Dollars(parse(sum)))));
 }
+
+#[test]
+fn a_d_order_is_valued_at_its_auction_price_if_that_is_higher() {
+    let mut bench = Bench::<Pillar>::new("[risk]\nmax_order_notional = 12000");
+    let d_order = |auction: &str| {
+        pillar::Order::limit_d_order(Side::Buy, 1000, parse("IBM"), parse("10"), parse("P1"))
+            .auction_price(parse(auction))
+    };
+    let refusal = "max_order_notional (session): $12010 is past the limit of $12000";
+    assert_eq!(breach(bench.submit(d_order("12.01"))), refusal);
+    let id = bench.submit(d_order("12")).unwrap();
+    assert_eq!(
+        (bench.worth()[0].as_str(), bench.core.order(id).unwrap().price),
+        ("12000", Some(parse("10")))
+    );
+    bench.replace(id, Change::new().qty(500)).unwrap();
+    bench.crash_and_recover();
+    assert_eq!(bench.worth()[0], "6000");
+    bench.submit(d_order("9")).unwrap();
+    assert_eq!(bench.worth()[0], "16000");
+}

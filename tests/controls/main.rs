@@ -3,8 +3,13 @@
 #[macro_use]
 mod bench;
 
+mod client;
+mod config;
 mod credit;
+mod holdings;
 mod kill;
 mod limits;
 mod pacing;
+mod preflight;
 mod remote;
+mod sheets;

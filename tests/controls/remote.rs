@@ -111,6 +111,19 @@ async fn a_release_that_is_found_late_does_not_lift_a_newer_kill() {
     assert!(rig.connect().await.is_killed());
 }
 
+#[tokio::test]
+async fn requests_wait_in_order_until_a_client_acts_on_them() {
+    let rig = Rig::new();
+    let waiting =
+        || SwitchRequest::waiting(rig.journal()).unwrap().iter().map(SwitchRequest::is_kill).collect();
+    rig.connect().await.shutdown().await.unwrap();
+    SwitchRequest::release(rig.journal()).unwrap();
+    assert!(!wait(SwitchRequest::kill(rig.journal()).unwrap()).await.is_running);
+    let before: Vec<bool> = waiting();
+    assert!(rig.connect().await.is_killed());
+    assert_eq!((before, waiting()), (vec![false, true], vec![]));
+}
+
 #[test]
 fn a_folder_that_holds_no_journal_takes_no_kill() {
     let folder = TempDir::new().unwrap();

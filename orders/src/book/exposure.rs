@@ -1,11 +1,11 @@
 //! What each order adds to the totals of its scopes.
 
-use floorlink_types::Qty;
+use floorlink_types::{Price, Qty};
 
-use super::{Book, OrderKey};
+use super::{Book, Link, OrderKey};
 use crate::risk::tallies::{Commitment, Tallies};
 use crate::risk::{Exposure, Holding, Notional, Owner, Scope};
-use crate::{Progress, RequestKind, Status};
+use crate::{Progress, Receipt, RequestKind, Status, Terms};
 
 impl Book {
     /// What one scope's orders and trades of the day are worth.
@@ -55,13 +55,36 @@ impl Book {
         total.saturating_sub(self.order(key).spent)
     }
 
+    /// Remembers that a request is valued above its price, if it is.
+    #[inline]
+    pub(super) fn note_value(&mut self, receipt: Receipt, terms: &Terms) {
+        if let Some((_, value)) = terms.price.zip(terms.reference).filter(|(price, value)| value > price) {
+            self.tallies.dearer.insert(receipt.0, value);
+        }
+    }
+
+    #[inline]
+    fn value_of(&self, link: &Link) -> Price {
+        let dearer = &self.tallies.dearer;
+        if dearer.is_empty() {
+            link.value
+        } else {
+            dearer.get(&link.receipt.0).copied().unwrap_or(link.value)
+        }
+    }
+
     /// Brings the totals up to date with an order that may have changed.
     #[inline]
     pub(super) fn recount(&mut self, key: OrderKey) {
         let order = self.order(key);
         let (terms, shares) = (self.link(order.in_force), order.leaves);
-        let mut new =
-            Commitment { line: terms.line, side: terms.side, shares, valued: shares, price: terms.value };
+        let mut new = Commitment {
+            line: terms.line,
+            side: terms.side,
+            shares,
+            valued: shares,
+            price: self.value_of(terms),
+        };
         // A replace that raises the quantity can reopen an order that has filled.
         if order.last != order.in_force && (shares > Qty::ZERO || order.status == Status::Filled) {
             self.count_replaces(key, &mut new);
@@ -81,8 +104,9 @@ impl Book {
             {
                 let open = self.left_of(key, link.qty);
                 most.shares = most.shares.max(open);
-                if Notional::of(open, link.value) > Notional::of(most.valued, most.price) {
-                    (most.valued, most.price) = (open, link.value);
+                let value = self.value_of(link);
+                if Notional::of(open, value) > Notional::of(most.valued, most.price) {
+                    (most.valued, most.price) = (open, value);
                 }
             }
         }

@@ -19,6 +19,7 @@ impl Book {
         let new = NewLink { scope: Scope::OURS, id, kind, progress: Progress::Waiting, terms, receipt };
         let link = self.add_link(order, new);
         let order = self.link(link).order;
+        self.note_value(receipt, terms);
         self.recount(order);
         match kind {
             RequestKind::Order | RequestKind::Cross => tell(self, Change::plain(ChangeKind::Sent, order, id)),

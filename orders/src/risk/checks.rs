@@ -122,6 +122,7 @@ impl Gate {
         let line = book.tallies_mut().line_of(&terms.owner, &terms.symbol);
         let max_price_age = self.limits.price_age();
         let value = terms.price.map_or_else(|| market.price(symbol, now.monotonic, max_price_age), Ok);
+        let value = value.map(|value| style.auction_price.map_or(value, |other| value.max(other)));
         let (open, before) = replaces.map_or((terms.qty, Default::default()), |order| {
             (book.left_of(order, terms.qty), *book.commitment(order))
         });

@@ -103,6 +103,8 @@ pub(crate) struct Tallies {
     latest: LineKey,
     /// The line whose totals last rose, until the gate has looked.
     pub(super) risen: Option<LineKey>,
+    /// The few requests that are valued above their price, by their receipts. They all end with the day.
+    pub(crate) dearer: HashMap<u64, Price>,
 }
 
 impl Tallies {
