@@ -48,6 +48,13 @@ fn each_fault_names_its_key() {
 }
 
 #[test]
+fn the_manual_s_limits_are_taken() {
+    let example =
+        include_str!("../../docs/risk.md").split("```").nth(1).unwrap().strip_prefix("toml").unwrap();
+    assert_eq!(Config::from_toml(&toml::<Pillar>(example)).unwrap().risk().list().len(), 10);
+}
+
+#[test]
 fn a_change_is_journalled_and_a_bad_one_keeps_the_old_limits() {
     let mut bench = Bench::<Pillar>::new("[risk]\nmax_order_qty = 100\nmax_position = 5000");
     let volumes = Volumes::from_iter([(parse("IBM"), 15_000)]);
