@@ -6,7 +6,7 @@ use floorlink_session::Ledger;
 use floorlink_session::journal::{self as stored, Entry, Notes, Record};
 
 use crate::core::Desk;
-use crate::risk::{Exposure, Holding, Limits, Owner, Scope, Usage};
+use crate::risk::{Exposure, Holding, Limits, Scope, Usage};
 use crate::{ClOrdId, Decision, Halt, JournalError, OrderState, SeqNum, SessionKind, Timestamp, TradingDate};
 
 /// A session and its orders on one trading day, as far as the journal has been read.
@@ -175,11 +175,11 @@ impl Day {
         self.desk.book().key_count()
     }
 
-    /// The order at a place, and whom it is for. The place of an instruction has none.
+    /// The order at a place. The place of an instruction has none.
     #[doc(hidden)]
-    pub fn order_at(&self, place: usize) -> Option<(OrderState, Owner)> {
+    pub fn order_at(&self, place: usize) -> Option<OrderState> {
         let book = self.desk.book();
-        book.key_at(place).map(|key| (book.state(key), book.owner(key)))
+        book.key_at(place).map(|key| book.state(key))
     }
 
     /// The place of an order.

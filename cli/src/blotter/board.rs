@@ -187,9 +187,9 @@ impl Trade {
 }
 
 fn facts(day: &Day, place: usize) -> Option<Facts> {
-    let (order, owner) = day.order_at(place)?;
+    let order = day.order_at(place)?;
     let (status, side, symbol) = (Some(order.status), order.side, order.symbol);
-    Some(Facts { order: Some(order.id), status, side, symbol, account: owner.account })
+    Some(Facts { order: Some(order.id), status, side, symbol, account: order.account, parent: order.parent })
 }
 
 fn order_passes(day: &Day, filter: &Filter, place: usize) -> bool {

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use floorlink::{Account, ClOrdId, Side, Status, Symbol};
+use floorlink::{Account, ClOrdId, ParentId, Side, Status, Symbol};
 
 /// The most characters in a filter.
 pub const LONGEST: usize = 200;
@@ -21,7 +21,8 @@ enum Term {
     Symbol(Symbol),
     Account(String),
     Order(String),
-    /// Part of an id, an account or a symbol's root; or a whole symbol.
+    Parent(String),
+    /// Part of an id, a parent id, an account or a symbol's root; or a whole symbol.
     Any(String, Option<Symbol>),
 }
 
@@ -29,6 +30,7 @@ enum Term {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Facts {
     pub order: Option<ClOrdId>,
+    pub parent: Option<ParentId>,
     pub status: Option<Status>,
     pub side: Option<Side>,
     pub symbol: Option<Symbol>,
@@ -69,7 +71,8 @@ impl Term {
             "symbol" => symbol(value).map(Self::Symbol).map_err(|error| error.to_string()),
             "account" => Ok(Self::Account(value.to_owned())),
             "order" => Ok(Self::Order(value.to_owned())),
-            _ => Err(format!("there is no key \"{key}\"; the keys are symbol, account and order")),
+            "parent" => Ok(Self::Parent(value.to_owned())),
+            _ => Err(format!("there is no key \"{key}\"; the keys are symbol, account, order and parent")),
         }
     }
 
@@ -83,11 +86,15 @@ impl Term {
             Self::Symbol(wanted) => facts.symbol == Some(*wanted),
             Self::Account(wanted) => account.is_some_and(|it| it.as_str().eq_ignore_ascii_case(wanted)),
             Self::Order(wanted) => order.is_none_or(|it| it.as_str().eq_ignore_ascii_case(wanted)),
+            Self::Parent(wanted) => {
+                order.is_none() || facts.parent.is_some_and(|it| it.as_str().eq_ignore_ascii_case(wanted))
+            }
             Self::Any(part, symbol) => {
                 let has =
                     |text: &[u8]| text.windows(part.len()).any(|it| it.eq_ignore_ascii_case(part.as_bytes()));
                 facts.symbol.as_ref().is_some_and(|own| has(own.parts().0) || Some(own) == symbol.as_ref())
                     || order.is_some_and(|order| has(order.as_bytes()))
+                    || facts.parent.is_some_and(|parent| has(parent.as_bytes()))
                     || account.is_some_and(|account| has(account.as_bytes()))
             }
         }
@@ -115,18 +122,36 @@ mod tests {
     fn a_row_must_have_every_word() {
         let facts = Facts {
             order: "AAA 0001/03032026".parse().ok(),
+            parent: "P-17".parse().ok(),
             status: Some(Status::Open),
             side: Some(Side::Buy),
             symbol: "BRK.B".parse().ok(),
             account: "Acme".parse().ok(),
         };
         let passes = |text: &str| text.parse::<Filter>().unwrap().passes(|| facts);
-        for text in
-            ["", "''", "br", "brk.b live BUY", "open cme 0001", "symbol=brk.b account=ACME", "'aaa 0001'"]
-        {
+        for text in [
+            "",
+            "''",
+            "br",
+            "p-1 parent=p-17",
+            "brk.b live BUY",
+            "open cme 0001",
+            "symbol=brk.b account=ACME",
+            "'aaa 0001'",
+        ] {
             assert!(passes(text), "{text}");
         }
-        for text in ["ibm", "brk sell", "filled", "symbol=BRK", "account=acm", "order=AAA", "brk.a", "é"] {
+        for text in [
+            "ibm",
+            "brk sell",
+            "filled",
+            "symbol=BRK",
+            "account=acm",
+            "order=AAA",
+            "parent=P-1",
+            "brk.a",
+            "é",
+        ] {
             assert!(!passes(text), "{text}");
         }
     }

@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     journal: PathBuf,
 
-    /// Show only what has all of these words; `symbol=`, `account=` and `order=` match exactly
+    /// Show only what has all of these words; symbol=, account=, order= and parent= match exactly
     #[arg(long, value_name = "WORDS")]
     filter: Option<Filter>,
 }

@@ -31,6 +31,7 @@ pub fn columns(pane: Pane) -> &'static [Column] {
             Number("filled"),
             Number("leaves"),
             Text("account"),
+            Text("parent"),
             Text("session"),
             Text("exchange id"),
         ],
@@ -74,7 +75,7 @@ pub fn row(board: &Board, pane: Pane, place: usize) -> Row {
 }
 
 fn order(day: &Day, place: usize) -> Option<Row> {
-    let (order, owner) = day.order_at(place)?;
+    let order = day.order_at(place)?;
     let style = match order.status {
         Status::Filled => Some(Style::Good),
         Status::Rejected | Status::NotDelivered | Status::Unknown => Some(Style::Bad),
@@ -90,7 +91,8 @@ fn order(day: &Day, place: usize) -> Option<Row> {
         cell(order.price),
         order.filled.to_string(),
         order.leaves.to_string(),
-        cell(owner.account),
+        cell(order.account),
+        cell(order.parent),
         cell(order.origin.and_then(|origin| origin.session)),
         cell(order.exchange_id),
     ];
@@ -98,7 +100,7 @@ fn order(day: &Day, place: usize) -> Option<Row> {
 }
 
 fn trade(day: &Day, trade: &Trade) -> Row {
-    let (order, owner) = trade.order.and_then(|place| day.order_at(place)).unzip();
+    let order = trade.order.and_then(|place| day.order_at(place));
     let cells = vec![
         clock(trade.time),
         trade.event.to_owned(),
@@ -107,7 +109,7 @@ fn trade(day: &Day, trade: &Trade) -> Row {
         cell(order.and_then(|order| order.symbol)),
         trade.price.to_string(),
         cell(order.map(|order| order.id)),
-        cell(owner.and_then(|owner| owner.account)),
+        cell(order.and_then(|order| order.account)),
         trade.id.to_string(),
     ];
     (cells, (trade.event != "filled").then_some(Style::Warning))

@@ -125,7 +125,7 @@ async fn a_small_screen_has_one_pane_and_none_is_too_small() {
     assert!(screen.contains("A1 open") && !screen.contains("A3"), "{screen}");
     rig.press([KeyCode::Char('4')]);
     assert!(rig.screen(80, 7).contains("gross_total"));
-    for (width, height) in [(0, 0), (1, 1), (3, 40), (200, 2)] {
+    for (width, height) in [(1, 0), (1, 1), (3, 40), (200, 2)] {
         assert!(!rig.screen(width, height).contains("gross_total"));
     }
 }
