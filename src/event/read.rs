@@ -7,7 +7,7 @@ use floorlink_session::journal::{Entry, JournalId, News, Record, take};
 use super::payload::Stamp;
 use super::{Alarm, Event, Expiry, Fill, Halted, LimitAlert, Notice, Position, Refused, Update};
 use crate::core::stored::{ChangeNote, Kept, Memo, Note};
-use crate::{AlarmKind, Halt, Refusal, RefusalCode};
+use crate::{AlarmKind, Halt, Refusal, RefusalCode, pillar};
 
 /// Hands `found` each event of an entry that lies within `chunk`, unless its notes cannot be read.
 #[inline]
@@ -106,7 +106,7 @@ fn change(note: ChangeNote, stamp: Stamp, raw: Option<Bytes>, entry: &Entry<'_>)
         ChangeKind::BillableCancel => Event::BillableCancel(fill(update)?),
         ChangeKind::PriorityUpdated => Event::PriorityUpdated(update),
         ChangeKind::CrossEligible => Event::CrossEligible(update),
-        ChangeKind::Allocated => Event::Allocated(fill(update)?),
+        ChangeKind::Allocated => Event::Allocated(with_own_side(fill(update)?)),
         ChangeKind::CrossStepRejected => Event::CrossStepRejected(update),
         ChangeKind::NotDelivered => Event::NotDelivered(update),
         ChangeKind::Unknown => Event::Unknown(update),
@@ -118,4 +118,12 @@ fn change(note: ChangeNote, stamp: Stamp, raw: Option<Bytes>, entry: &Entry<'_>)
             Event::Expired(Expiry { update, date, heard_until })
         }
     })
+}
+
+/// A cross has no side, but each of its allocations does.
+#[cold]
+fn with_own_side(mut allocation: Fill) -> Fill {
+    let side = allocation.raw().and_then(|raw| pillar::Report::parse(raw).ok()?.side());
+    allocation.execution.side = side.or(allocation.execution.side);
+    allocation
 }

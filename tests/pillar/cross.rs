@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use floorlink::pillar::{Allocation, AllocationStatus, Cross, CrossStep, Party, TradedCross};
-use floorlink::{Client, OrderError, Pillar, Qty, RefusalCode, Side, Status};
+use floorlink::{Client, Event, OrderError, Pillar, Qty, RefusalCode, Side, Status};
 use floorlink_simulator::Settings;
 
 use crate::support::*;
@@ -57,6 +57,11 @@ fn a_cross_is_entered_traded_and_allocated_in_two_pairs() {
             deadline.since(report(&events[2]).transact_time_nanos().unwrap()),
             Duration::from_secs(20)
         );
+        let side = |event: &Event| match event {
+            Event::Filled(fill) | Event::Allocated(fill) => fill.execution().side,
+            other => panic!("{other:?}"),
+        };
+        assert_eq!([3, 4, 5].map(|at| side(&events[at])), [None, Some(Side::Buy), Some(Side::Sell)]);
         let last = report(&events[7]);
         assert_eq!((last.side(), last.original_deal_id()), (Some(Side::Sell), Some(deal)));
     });
