@@ -33,6 +33,7 @@ impl Told {
                     format!("allocated {} {}", books[side].side(), books[side].qty())
                 }
                 EventKind::AllocationPending(_) => "has an allocation that awaits approval".into(),
+                EventKind::BillableCancel(qty, _) => format!("lost {qty} to self-trade prevention"),
                 EventKind::Canceled(_) => "canceled".into(),
                 _ => return None,
             };
