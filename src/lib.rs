@@ -1,5 +1,10 @@
 #![doc = include_str!("../README.md")]
 
+/// Runs the Rust in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 mod client;
 mod config;
 #[doc(hidden)]
