@@ -3,18 +3,35 @@
 use std::collections::HashSet;
 
 use floorlink::journal::Journal;
-use floorlink::{Error, Event, Qty, SessionKind, Status, TradingDate, Update, pillar, utpdirect};
+use floorlink::risk::Limits;
+use floorlink::{ClOrdId, Error, Event, Qty, SessionKind, Status, TradingDate, Update, pillar, utpdirect};
 use floorlink_reports::reconcile::{JournalDay, JournalOrder};
 
 use super::risk;
 
 /// A day of an order entry session's journal. `name` is what results call it.
 pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<JournalDay, Error> {
+    // The events and the orders each take a reading of the whole day, so they are read side by side.
+    let (events, orders) = std::thread::scope(|scope| {
+        let orders = scope.spawn(|| orders(journal, date));
+        (events(journal, date, name), orders.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    });
+    let ((mut ours, unknown_that_day), (orders, limits)) = (events?, orders?);
+    risk::add_limits(&mut ours, &limits);
+    for (mut order, status) in orders {
+        order.is_unknown |= status == Status::Unknown && unknown_that_day.contains(&order.id);
+        ours.add_order(order);
+    }
+    Ok(ours)
+}
+
+/// The day's trades and breaches, and the orders that became unknown on it.
+fn events(journal: &Journal, date: TradingDate, name: &str) -> Result<(JournalDay, HashSet<ClOrdId>), Error> {
     let mut ours = match journal.kind() {
         SessionKind::UtpDirect => JournalDay::utpdirect(name, date, journal.party().as_str()),
         _ => JournalDay::pillar(name, date, journal.sender_comp_id()),
     };
-    let mut unknown_that_day = HashSet::new();
+    let mut unknown = HashSet::new();
     for event in journal.events(date)? {
         match &event? {
             Event::Accepted(update) | Event::Rejected(update) => add_firm(&mut ours, journal, update),
@@ -27,26 +44,30 @@ pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<JournalDa
             Event::Corrected(it) => {
                 _ = ours.correct(it.refers_to().unwrap_or(it.execution().id), *it.execution());
             }
-            Event::Unknown(update) => _ = unknown_that_day.insert(update.order().id),
+            Event::Unknown(update) => _ = unknown.insert(update.order().id),
             other => risk::add_event(&mut ours, other),
         }
     }
+    Ok((ours, unknown))
+}
+
+/// The orders as the day left them, and the limits then in force.
+fn orders(journal: &Journal, date: TradingDate) -> Result<(Vec<(JournalOrder, Status)>, Limits), Error> {
     let day = journal.day(date)?;
-    risk::add_limits(&mut ours, day.limits());
-    for state in day.orders() {
+    let orders = day.orders().map(|state| {
         let mut order = JournalOrder::new(state.id);
         order.later_ids.extend(day.ids(&state).into_iter().skip(1));
-        order.exchange_ids.extend(state.exchange_id);
+        order.exchange_id = state.exchange_id;
         order.is_unknown = match state.status {
             // The client stopped before any answer came.
             Status::Pending => true,
             // One that could no longer trade when the day began belongs to an earlier file.
-            Status::Unknown => state.leaves > Qty::ZERO || unknown_that_day.contains(&state.id),
+            Status::Unknown => state.leaves > Qty::ZERO,
             _ => false,
         };
-        ours.add_order(order);
-    }
-    Ok(ours)
+        (order, state.status)
+    });
+    Ok((orders.collect(), day.limits().clone()))
 }
 
 /// An order may be for another firm than the session's, and only its reports say which.

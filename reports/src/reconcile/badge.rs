@@ -34,9 +34,7 @@ impl<'a> Badge<'a> {
         let known = client.and_then(|id| ledger.known(id)).or_else(|| {
             let index = self.by_exchange_id.entry(at).or_insert_with(|| {
                 let orders = journal.orders.iter().zip(0..);
-                orders
-                    .flat_map(|(order, at)| order.exchange_ids.iter().map(move |id| (id.as_str(), at)))
-                    .collect()
+                orders.filter_map(|(order, at)| Some((order.exchange_id.as_ref()?.as_str(), at))).collect()
             });
             exchange.into_iter().find_map(|id| index.get(id?).copied())
         });

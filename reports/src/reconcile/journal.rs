@@ -21,8 +21,8 @@ pub struct JournalOrder {
     pub id: ClOrdId,
     /// The ids of its replaces, cancels and allocations.
     pub later_ids: Vec<ClOrdId>,
-    /// Each id that the exchange gave it.
-    pub exchange_ids: Vec<OrderId>,
+    /// The exchange's id for it, which finds it in a record that has none of the others.
+    pub exchange_id: Option<OrderId>,
     /// Whether recovery left it without an answer.
     pub is_unknown: bool,
 }
@@ -30,7 +30,7 @@ pub struct JournalOrder {
 impl JournalOrder {
     /// An order that has only its first id.
     pub fn new(id: ClOrdId) -> Self {
-        Self { id, later_ids: Vec::new(), exchange_ids: Vec::new(), is_unknown: false }
+        Self { id, later_ids: Vec::new(), exchange_id: None, is_unknown: false }
     }
 }
 

@@ -48,7 +48,7 @@ fn one_deal_in_two_parts_is_compared_as_a_whole() {
 #[test]
 fn an_order_is_found_by_its_exchange_id() {
     let (mut journal, mut order) = (empty_journal(Badge), JournalOrder::new(id(1)));
-    order.exchange_ids.push(parse("555"));
+    order.exchange_id = Some(parse("555"));
     journal.add_order(order);
     journal.add_fill(trade(1, 1).execution());
     assert_agrees(journal, &file_of![Badge: trade(7, 1).fill().order_id("556").first_order_id("555")], 100);

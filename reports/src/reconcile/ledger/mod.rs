@@ -4,7 +4,7 @@ mod close;
 
 use std::hash::{BuildHasher, Hash};
 
-use floorlink_types::{Price, Printable, Qty, Side, TimeOfDay, Timestamp};
+use floorlink_types::{ClOrdId, Price, Printable, Qty, Side, TimeOfDay, Timestamp};
 use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 
@@ -125,7 +125,7 @@ pub(super) struct Ledger<'a> {
     /// The journal's orders, and then those that only a file has.
     orders: Vec<(Fate, Option<String>)>,
     strangers: Vec<String>,
-    by_client_id: HashMap<&'a [u8], OrderAt>,
+    by_client_id: HashMap<ClOrdId, OrderAt>,
     by_stranger_id: HashMap<String, OrderAt>,
     pub entries: Vec<Entry>,
     by_trade: HashMap<(OrderAt, TradeId), u32>,
@@ -157,15 +157,16 @@ impl<'a> Ledger<'a> {
             by_symbol: HashMap::default(),
         };
         for (order, at) in journal.orders.iter().zip(0..) {
-            ledger.by_client_id.insert(order.id.as_bytes(), at);
+            ledger.by_client_id.insert(order.id, at);
             for id in &order.later_ids {
-                ledger.by_client_id.entry(id.as_bytes()).or_insert(at);
+                ledger.by_client_id.entry(*id).or_insert(at);
             }
         }
         let mut symbols = HashMap::default();
         for (fill, place) in journal.fills.iter().zip(0..) {
             let it = &fill.execution;
-            let order = ledger.known(it.order.as_str()).unwrap_or_else(|| ledger.stranger(it.order.as_str()));
+            let known = ledger.by_client_id.get(&it.order).copied();
+            let order = known.unwrap_or_else(|| ledger.stranger(it.order.as_str()));
             let symbol =
                 it.symbol.map(|it| *symbols.entry(it).or_insert_with(|| ledger.symbol(&it.to_string())));
             let at = ledger
@@ -189,7 +190,7 @@ impl<'a> Ledger<'a> {
 
     /// The journal's order that has this id.
     pub fn known(&self, id: &str) -> Option<OrderAt> {
-        self.by_client_id.get(id.as_bytes()).copied()
+        self.by_client_id.get(&id.parse::<ClOrdId>().ok()?).copied()
     }
 
     /// An order that the journal does not list.
