@@ -2,6 +2,7 @@
 
 mod decode;
 mod encode;
+mod files;
 mod memory;
 mod orders;
 mod report;
@@ -33,6 +34,7 @@ const GROUPS: &[Group] = &[
     ("throughput", throughput::measure),
     ("memory", memory::measure),
     ("restart", restart::measure),
+    ("files", files::measure),
 ];
 
 #[derive(Clone, Copy, Default)]

@@ -15,6 +15,9 @@ const GOALS: &[(&str, Goal)] = &[
     ("memory_per_order", Goal::AtMost(300.0)),
     ("restart_vs_fixlite_decode", Goal::AtLeast(1.0)),
     ("restart_growth_at_10x", Goal::AtMost(12.0)),
+    ("summary_over_gzip", Goal::AtMost(2.0)),
+    ("summary_peak_memory", Goal::AtMost(50.0)),
+    ("reconcile_over_reading", Goal::AtMost(3.0)),
 ];
 
 enum Goal {
