@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use floorlink_session::journal::JournalSettings;
+use floorlink_session::journal::{Identity, JournalSettings};
 use rustls::pki_types::{CertificateDer, UnixTime};
 use rustls::server::ParsedCertificate;
 use rustls::{CertificateError, RootCertStore};
@@ -82,13 +82,10 @@ pub fn journal(config: &Config) -> Result<Option<Journal>, Error> {
     };
     // The password is another check's business.
     let wanted = config.clone().map_pillar(|pillar| pillar.password("unused")).settings()?.0.journal.identity;
-    if (journal.kind(), journal.sender_comp_id(), journal.party())
-        != (wanted.kind, wanted.sender, wanted.party)
-    {
-        let (kind, sender, party) = (journal.kind(), journal.sender_comp_id(), journal.party());
-        let why = format!(
-            "it belongs to the {kind} session {sender} ({party}), not to the {wanted}; give each session a folder of its own"
-        );
+    let found = Identity { kind: journal.kind(), sender: journal.sender_comp_id(), party: journal.party() };
+    if found != wanted {
+        let why =
+            format!("it belongs to the {found}, not to the {wanted}; give each session a folder of its own");
         return Err(failed(io::Error::other(why).into()));
     }
     Ok(Some(journal))

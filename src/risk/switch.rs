@@ -1,5 +1,6 @@
 //! The kill switch, from another process.
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
@@ -57,7 +58,7 @@ impl SwitchRequest {
         // A journal that cannot be read is no reason to go without a kill.
         if Journal::open(journal).is_ok_and(|journal| journal.kind() == SessionKind::DropCopy) {
             let why = "it is a drop copy's, which sends no orders; name that of the session that does";
-            return Err(failed(std::io::Error::other(why).into()));
+            return Err(failed(io::Error::new(io::ErrorKind::InvalidInput, why).into()));
         }
         let filed = Inbox::of(journal).add(wish, SystemTime::now().into());
         Ok(Self { journal: journal.to_owned(), filed: filed.map_err(|error| failed(error.into()))? })
@@ -75,12 +76,15 @@ impl SwitchRequest {
         self.filed.wish == Wish::Kill
     }
 
-    /// Blocks for up to `patience`, until the client has confirmed and, after a kill, no order is open.
+    /// Reads the day, and then blocks for up to `patience`, until the client has confirmed and, after a kill, no order is open.
     ///
     /// If no client is running it does not wait. The request stands whatever this finds, and also if it fails.
     pub fn wait(&self, patience: Duration) -> Result<Confirmation, Error> {
-        let (journal, start) = (Journal::open(&self.journal)?, Instant::now());
+        let journal = Journal::open(&self.journal)?;
         let mut follower = journal.follow()?;
+        // A busy day takes a while to read, which must not count against the client.
+        while follower.try_next()?.is_some() {}
+        let start = Instant::now();
         loop {
             // The lock and the file go only after the journal has what came before, so they are looked at first.
             let is_running = journal.is_in_use()?;

@@ -99,7 +99,7 @@ fn within_header<'a>(row: &'a Row, sheet: &Sheet) -> Result<&'a Row, Fault> {
     match sheet.header.as_ref().map_or(2, |header| header.cells.len()) {
         width if row.cells.len() <= width => Ok(row),
         width => Err(row.fault(format!(
-            "it has {} cells, where {width} are expected; quote what holds a separator, and give each column a header",
+            "it has {} cells, and should have at most {width}; quote what holds a separator, and give each column a header",
             row.cells.len()
         ))),
     }
@@ -174,6 +174,9 @@ fn decimal_mark(number: &str) -> Option<char> {
 /// Whole shares. An average may have a fraction, and dropping that can only tighten a limit.
 fn shares(text: &str, mark: Option<char>) -> Result<u64, &'static str> {
     const NOT_A_NUMBER: &str = "is not a number of shares, written out like 1250000";
+    if let Some((mantissa, exponent)) = text.split_once(['e', 'E']) {
+        return scientific(mantissa, exponent).ok_or(NOT_A_NUMBER);
+    }
     let (whole, fraction) = match mark {
         Some(mark) => text.split_once(mark).unwrap_or((text, "")),
         None if text.contains(['.', ',']) => {
@@ -187,4 +190,13 @@ fn shares(text: &str, mark: Option<char>) -> Result<u64, &'static str> {
     let digits = groups.concat();
     let is_plain = digits.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
     digits.parse().ok().filter(|_| is_grouped && is_plain).ok_or(NOT_A_NUMBER)
+}
+
+/// `4.25E+06`, as a narrow column is saved. It has no thousands, so either mark is the decimal one.
+fn scientific(mantissa: &str, exponent: &str) -> Option<u64> {
+    let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+    let is_plain =
+        whole.len() == 1 && whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+    let places = usize::from(exponent.parse::<u8>().ok().filter(|_| is_plain)?);
+    format!("{whole}{fraction:0<places$.places$}").parse().ok()
 }

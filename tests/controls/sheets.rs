@@ -46,6 +46,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
         Ok(Limits::new().volumes(Volumes::from_iter([(parse("BRK.B"), 950), (parse("IBM"), 4_250_000)])));
     for text in [
         "IBM,4250000\nBRK.B,950",
+        "IBM,4.25E+06\nBRK.B,9.509e2",
         "Symbol,ADV\nIBM,\"4,250,000\"\nBRK.B,950\n",
         "Volumes\n\nAvg Volume;Ticker;Dollar volume\n4.250.000,75;ibm;1\n950,5;brk.b;2\n",
         "symbol\tsuffix\tvolume\nIBM\t\t4 250 000\nBRK\tB\t950.0\n",
@@ -68,7 +69,7 @@ fn what_could_be_read_in_two_ways_is_refused_with_its_line() {
         ("restricted", "PK\x03\x04", "save the sheet as CSV"),
         ("volumes", "Symbol;ADV\nKO;5\nIBM;1.250\n", "line 3"),
         ("volumes", "Symbol,ADV\nIBM,1,250,000\n", "line 2"),
-        ("volumes", "Symbol,ADV\nIBM,1.25E+06\n", "line 2"),
+        ("volumes", "Symbol,ADV\nIBM,1.25E+99\n", "line 2"),
         ("volumes", "Symbol,ADV\nIBM,5\nIBM,6\n", "line 3"),
         ("volumes", "Symbol,Volume (000s)\nIBM,4250\n", "give them in shares"),
         ("volumes", "Symbol,ADV (M)\nIBM,4.25\n", "give them in shares"),

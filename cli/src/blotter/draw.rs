@@ -17,7 +17,7 @@ use crate::output::{Colour, Style};
 use crate::show::clock;
 
 /// The columns and lines from which every pane is shown at once.
-const ROOMY: (u16, u16) = (132, 30);
+const ROOMY: (u16, u16) = (150, 30);
 const GAP: usize = 2;
 const KEYS: &str = "tab pane  enter zoom  ↑↓ scroll  / filter  esc clear  q quit";
 
@@ -37,9 +37,9 @@ pub fn screen(frame: &mut Frame<'_>, board: &Board, view: &mut View, colour: Col
         let tabs = Pane::ALL.map(|pane| title(board, pane, view, colour));
         return table(frame, body, board, view.focus, Line::from(tabs.to_vec()), view, colour);
     }
-    let [upper, middle, events] = Layout::vertical([Fill(4), Fill(3), Length(7)]).areas(body);
+    let [upper, middle, events] = Layout::vertical([Fill(5), Fill(4), Length(7)]).areas(body);
     let [orders, fills] = Layout::horizontal([Fill(5), Fill(4)]).areas(upper);
-    let [holdings, limits] = Layout::horizontal([Fill(5), Fill(4)]).areas(middle);
+    let [holdings, limits] = Layout::horizontal([Fill(8), Fill(7)]).areas(middle);
     for (pane, area) in Pane::ALL.into_iter().zip([orders, fills, holdings, limits, events]) {
         table(frame, area, board, pane, title(board, pane, view, colour).into(), view, colour);
     }

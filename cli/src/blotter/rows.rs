@@ -13,7 +13,8 @@ use crate::show::{self, clock};
 
 /// From this percentage on, a limit's row stands out.
 const NEAR: u64 = 80;
-const BAR: u64 = 10;
+/// The characters in a bar.
+const BAR: u64 = 5;
 
 /// A row's cells, and its style unless it is plain.
 pub type Row = (Vec<String>, Option<Style>);
@@ -139,7 +140,7 @@ fn to_four_places(price: Price) -> String {
 fn limit(usage: &Usage) -> Row {
     let percent = usage.percent_used();
     let bar = percent.map(|percent| {
-        let full = (percent * BAR / 100).min(BAR) as usize;
+        let full = ((percent.min(100) * BAR + 50) / 100) as usize;
         format!("{}{} {percent:>3}%", "█".repeat(full), "·".repeat(BAR as usize - full))
     });
     let cells = vec![

@@ -84,7 +84,7 @@ async fn every_pane_follows_the_session() {
         "A1 open buy 100 IBM 10.00 40 60 ACME",
         "filled buy 40 IBM 9.50 A1 ACME",
         "ACME IBM 40 40 9.5000 0 60 0",
-        "session gross_total ·········· 9% $10000 $980",
+        "session gross_total ····· 9% $10000 $980",
         "limits_changed gross_total",
     ])
     .await;

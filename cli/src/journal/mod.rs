@@ -97,7 +97,9 @@ pub fn open(path: &Path) -> Result<Journal, Failure> {
 /// Asking for what is not there is wrong usage. What is wrong with a journal is bad data.
 pub fn failure(error: Error) -> Failure {
     let is_usage = match &error {
-        Error::Journal { problem: JournalError::Io(error), .. } => error.kind() == io::ErrorKind::NotFound,
+        Error::Journal { problem: JournalError::Io(error), .. } => {
+            matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::InvalidInput)
+        }
         Error::Journal { problem, .. } => {
             matches!(
                 problem,
