@@ -16,6 +16,7 @@ mod audit;
 mod disk;
 mod network;
 mod plan;
+mod rules;
 mod tally;
 mod world;
 

@@ -7,6 +7,7 @@ use fastrand::Rng;
 use floorlink::{Config, Hours, Pacing, TimeOfDay, Timestamp, TradingDate, pillar, utpdirect};
 use floorlink_simulator::{Fallback, Fills, Settings};
 
+use crate::rules::Rules;
 use crate::tally::Fault;
 
 pub const SESSION: &str = "SIM01";
@@ -30,6 +31,8 @@ pub struct Plan {
     pub pace: Option<(u32, u32)>,
     pub queue: u32,
     pub max_wait_ms: u32,
+    /// The limits at the start.
+    pub rules: Option<Rules>,
     pub has_hours: bool,
     pub cancel_on_disconnect: bool,
     pub verbose_fills: bool,
@@ -101,6 +104,7 @@ impl Plan {
             pace: rng.pick(&[None, Some(gateway_rate), Some((4, 20)), Some((5, 500))]),
             queue: rng.pick(&[3, 10_000]),
             max_wait_ms: rng.pick(&[50, 5_000]),
+            rules: rng.bool().then(|| rng.one_in(3)).map(|is_narrow| Rules::pick(&mut rng, is_narrow)),
             has_hours: rng.one_in(3),
             cancel_on_disconnect: rng.one_in(4),
             verbose_fills: rng.bool(),

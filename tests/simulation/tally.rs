@@ -53,6 +53,9 @@ kinds! {
         /// The application reads no events for a while.
         IdleReader,
         NewDay,
+        /// Somebody pulls the kill switch.
+        Kill,
+        NewLimits,
     }
 }
 
@@ -60,6 +63,20 @@ kinds! {
     /// What came of it.
     Fate {
         Refused,
+        RefusedBySize,
+        RefusedByPrice,
+        RefusedAsDuplicate,
+        RefusedByRate,
+        RefusedByCredit,
+        RefusedByPosition,
+        RefusedByBlock,
+        RefusedByKill,
+        RefusedByFullQueue,
+        /// An order waited for its number.
+        Paced,
+        CancelOvertook,
+        DroppedByKill,
+        KillOutlivedRestart,
         Accepted,
         Rejected,
         Replaced,
@@ -77,6 +94,7 @@ kinds! {
         FillToldAgain,
         FillLostWithGateway,
         RestartCompared,
+        UsageCompared,
         HaltCredentials,
         HaltGatewayAhead,
         HaltStartedOver,
@@ -98,10 +116,16 @@ impl From<HaltKind> for Fate {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Tally {
     faults: [u64; Fault::ALL.len()],
     fates: [u64; Fate::ALL.len()],
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self { faults: [0; _], fates: [0; _] }
+    }
 }
 
 impl Tally {

@@ -95,6 +95,9 @@ impl Audit<'_> {
         self.check_fates(books);
         self.compare_orders(books, core, &blind);
         self.check_cancels(books, &blind);
+        if blind.unheard.is_empty() && blind.forgotten.is_empty() {
+            self.compare_usage(books, core);
+        }
     }
 
     fn compare_fills(&mut self, books: &Books, blind: &Blind) {
@@ -218,7 +221,7 @@ impl Audit<'_> {
         }
     }
 
-    /// No order is open that a cancel was promised for, unless the gateway refused that on a whim.
+    /// No order is open that a cancel or a kill was promised for, unless the gateway refused that on a whim.
     fn check_cancels(&self, books: &Books, blind: &Blind) {
         let whims = || {
             books.requests().iter().filter(|taken| taken.rejection().is_some_and(|why| why.code() == WHIM))

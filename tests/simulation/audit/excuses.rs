@@ -45,6 +45,7 @@ impl Audit<'_> {
 
     pub fn deciding(&mut self) {
         self.excuses.decision = Some(self.link);
+        self.limits.blind_before = self.journal.end;
     }
 
     pub fn harmed(&mut self, messages: u32) {
@@ -63,6 +64,9 @@ impl Audit<'_> {
     /// In sync mode what was lost had no effect, so it excuses nothing.
     pub(super) fn records_lost(&mut self) {
         self.excuses.amnesia = (!self.plan.sync).then_some(self.link);
+        if !self.plan.sync {
+            self.limits.blind_before = self.journal.end;
+        }
     }
 
     /// The connection on which, as far as the journal knows, the session was last ready.

@@ -4,8 +4,9 @@ use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 
 use floorlink::core::Core;
+use floorlink::risk::{Exposure, Scope};
 use floorlink::{OrderState, SeqNum, TradingDate};
-use floorlink_session::journal::{self, Entry, News, Place, Record};
+use floorlink_session::journal::{Entry, News, Place, Record};
 
 use super::Audit;
 use crate::plan::PASSWORD;
@@ -33,6 +34,7 @@ struct State {
     date: Option<TradingDate>,
     numbers: [SeqNum; 2],
     orders: Vec<OrderState>,
+    usage: Exposure,
 }
 
 impl State {
@@ -42,6 +44,7 @@ impl State {
             date: ledger.date(),
             numbers: [ledger.next_out(), ledger.next_in()],
             orders: core.orders().collect(),
+            usage: core.desk().book().exposure(Scope::Session),
         }
     }
 }
@@ -73,6 +76,8 @@ impl Audit<'_> {
 
     pub fn started(&mut self, core: &Core) {
         self.excuses.started();
+        self.check_kill_after_start(core);
+        self.reference_set(None);
         let after = State::of(core);
         if let Some(before) = self.journal.last_state.take().filter(|before| before.date == after.date) {
             // A roll of the day that found no room for its end has still expired orders.
@@ -96,7 +101,10 @@ impl Audit<'_> {
         self.journal.end = entry.end();
         self.trace_record(&entry.record);
         match entry.record {
-            Record::Begin { date, .. } => self.journal.date = Some(date),
+            Record::Begin { date, .. } if self.journal.date != Some(date) => {
+                self.journal.date = Some(date);
+                self.forget_windows();
+            }
             Record::Admitted { id, class, .. } => self.admitted(id, class),
             Record::Numbered { id, message, .. } => {
                 self.numbered(id);
@@ -107,7 +115,8 @@ impl Audit<'_> {
                 assert!(!has_password, "guarantee 5: the journal holds the password");
                 self.wire.expect(message, entry.end(), false);
             }
-            Record::Settled { id, fate: journal::Fate::Unknown } => self.called_unknown(id),
+            Record::Settled { id, fate } => self.settled(id, fate),
+            Record::Memo { detail } => self.memo_written(detail),
             Record::Notice { news: News::Ready, .. } => self.became_ready(),
             Record::Notice { news: News::Alarm { .. }, .. } => {}
             Record::Notice { .. } => self.wire.is_ready = false,

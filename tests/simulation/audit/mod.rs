@@ -1,10 +1,13 @@
 //! The checkers. They watch the disk, the socket, the events and the gateway's books, and share no
-//! logic with the client. A breach is a panic that names its guarantee.
+//! logic with the client. A breach is a panic that names its guarantee or its control.
 
 mod books;
 mod events;
 mod excuses;
 mod journal;
+mod kills;
+mod limits;
+mod pace;
 mod requests;
 mod wire;
 
@@ -40,6 +43,8 @@ pub struct Audit<'t> {
     excuses: excuses::Excuses,
     application: events::Application,
     hearing: books::Hearing,
+    kills: kills::Kills,
+    limits: limits::Limits,
 }
 
 impl<'t> Audit<'t> {
@@ -57,6 +62,8 @@ impl<'t> Audit<'t> {
             excuses: Default::default(),
             application: Default::default(),
             hearing: Default::default(),
+            kills: Default::default(),
+            limits: Default::default(),
             plan,
         }
     }

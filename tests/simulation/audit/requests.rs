@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use floorlink::{ClOrdId, Price, Refusal, RefusalCode, Side, TradingDate};
-use floorlink_session::journal::{Class, Place};
+use floorlink_session::journal::{self, Class, Place};
 
 use super::Audit;
 use crate::tally::Fate;
@@ -14,6 +14,7 @@ pub struct Terms {
     pub qty: u32,
     pub price: Price,
     pub good_till_canceled: bool,
+    pub has_account: bool,
 }
 
 /// What the application asks for. An order is named by its first id.
@@ -32,11 +33,18 @@ pub struct Request {
     pub ask: Option<Ask>,
     /// Whether it must not go out late.
     pub perishes: bool,
+    /// Whether it cancels one order.
+    pub is_cancel: bool,
+    /// Whether it asks for fewer shares than an earlier request of its chain, at the same price.
+    pub reduces: bool,
+    /// How many kills came before it.
+    pub kills: usize,
     /// Where its admission ends in the journal.
     pub end: Place,
     pub time: Duration,
     pub date: TradingDate,
     pub link: usize,
+    pub is_waiting: bool,
     pub is_numbered: bool,
     pub is_taken: bool,
 }
@@ -80,7 +88,12 @@ impl Audit<'_> {
                     matches!(refusal.code(), RefusalCode::NotReady | RefusalCode::Halted | RefusalCode::Busy);
                 let is_cancel = matches!(ask, Ask::Cancel(_) | Ask::BulkCancel);
                 assert!(!(is_cancel && must_wait), "guarantee 3: a cancel is refused: {refusal}");
+                self.check_kill_at_refusal(refusal);
+                self.check_limits_at_refusal(ask, refusal);
                 self.tally.fate(Fate::Refused);
+                if refusal.code() == RefusalCode::Busy {
+                    self.tally.fate(Fate::RefusedByFullQueue);
+                }
             }
             (Some(Ok(_)), Ask::Cancel(_) | Ask::BulkCancel) => {
                 self.asks.cancels.push((ask, self.journal.end))
@@ -105,29 +118,51 @@ impl Audit<'_> {
         let request = Request {
             ask,
             perishes,
+            is_cancel: class == Class::Cancel,
+            reduces: matches!(ask, Some(Ask::Replace(order, terms)) if self.reduces(order, terms)),
+            kills: self.kills.count,
             end: self.journal.end,
             time: self.now,
             date: self.journal.date.expect("it has begun"),
             link: self.link,
+            is_waiting: true,
             is_numbered: false,
             is_taken: false,
         };
         assert!(self.requests.insert(id, request).is_none(), "guarantee 5: the id {id} is used twice");
+        if let Some(ask) = ask.filter(|_| perishes) {
+            self.check_kill_at_admission(id);
+            self.check_limits_at_admission(id, ask);
+        }
+    }
+
+    fn reduces(&self, order: ClOrdId, new: Terms) -> bool {
+        let mut chain = self.requests.keys().filter_map(|&id| self.order_of(id));
+        chain.any(|(first, old)| first == order && old.price == new.price && old.qty > new.qty)
+    }
+
+    pub(super) fn settled(&mut self, id: ClOrdId, fate: journal::Fate<'_>) {
+        let request = self.requests.get_mut(&id).expect("guarantee 1: only what was admitted is settled");
+        if request.perishes && request.is_waiting && request.kills < self.kills.count {
+            self.tally.fate(Fate::DroppedByKill);
+        }
+        request.is_waiting = fate == journal::Fate::Requeued;
+        if fate == journal::Fate::Unknown {
+            self.called_unknown(id);
+        }
     }
 
     pub(super) fn numbered(&mut self, id: ClOrdId) {
         let request = self.requests.get_mut(&id).expect("guarantee 1: only what was admitted is numbered");
         let is_repeat = std::mem::replace(&mut request.is_numbered, true);
+        request.is_waiting = false;
         if request.perishes {
-            let waited = self.now - request.time;
             assert!(!is_repeat, "guarantee 3: {id} is sent again");
             assert_eq!(request.link, self.link, "guarantee 3: {id} is sent on a later connection");
-            assert!(
-                waited.as_millis() <= self.plan.max_wait_ms.into(),
-                "guarantee 3: {id} waited {waited:?}"
-            );
+            self.check_kill_at_numbering(id);
         } else if is_repeat {
             self.tally.fate(Fate::CancelSentAgain);
         }
+        self.check_turn(id);
     }
 }

@@ -65,7 +65,8 @@ impl Audit<'_> {
 
     /// The gateway has read from a connection.
     pub fn gateway_read(&mut self, books: &Books, link: &Link) {
-        for taken in &books.requests()[std::mem::replace(&mut self.wire.requests, books.requests().len())..] {
+        let fresh = &books.requests()[std::mem::replace(&mut self.wire.requests, books.requests().len())..];
+        for taken in fresh {
             let id = taken.id().expect("guarantee 6: a request has an id");
             let request = self.requests.get_mut(&id);
             let request = request
@@ -79,6 +80,9 @@ impl Audit<'_> {
                 );
             }
             self.excuses.gateway_has_requests = true;
+        }
+        if !fresh.is_empty() {
+            self.check_exposure(books);
         }
         for violation in
             &books.violations()[std::mem::replace(&mut self.wire.violations, books.violations().len())..]

@@ -101,11 +101,16 @@ impl World<'_> {
             Fault::FullDisk => self.put_out(Part::Space, span * 3),
             Fault::FailingSync => self.put_out(Part::Sync, span / 4),
             Fault::SlowDisk => self.troubles.disk_stalls_until = now + span,
-            Fault::ClockJump => self.skew = self.rng.i64(-MOST_SKEW..=MOST_SKEW) >> self.rng.u32(..8),
+            Fault::ClockJump => {
+                let skew = self.rng.i64(-MOST_SKEW..=MOST_SKEW) >> self.rng.u32(..8);
+                self.set_clock(skew);
+            }
             Fault::IdleReader => self.troubles.reader_idles_until = now + span * 3,
             // These are counted when they strike.
             Fault::DeathInWrite => return self.disk.watch().fuse = Some(self.rng.u32(..2_000) as usize),
             Fault::DeathBeforeSocket => return self.troubles.dies_before_socket = true,
+            Fault::Kill => return self.pull_switch(),
+            Fault::NewLimits => return self.change_limits(),
             Fault::NewDay => return,
         }
         self.audit.tally.fault(fault);
@@ -176,6 +181,12 @@ impl World<'_> {
         }
         self.links.iter_mut().flat_map(|link| [&mut link.up, &mut link.down]).for_each(Pipe::heal);
         self.disk.watch().fuse = None;
-        self.skew = 0;
+        self.set_clock(0);
+    }
+
+    fn set_clock(&mut self, skew: i64) {
+        if std::mem::replace(&mut self.skew, skew) != skew {
+            self.audit.forget_windows();
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Everything around the client, and the one clock that moves it all.
 
+mod controls;
 mod faults;
 mod operator;
 mod process;
@@ -19,6 +20,7 @@ use crate::audit::Audit;
 use crate::disk::Disk;
 use crate::network::Link;
 use crate::plan::{Dice, Plan, time_of_day};
+use crate::rules::Rules;
 use crate::tally::{Fault, Tally};
 
 /// How long the session has to converge, once the faults have stopped.
@@ -29,6 +31,8 @@ const MOST_STEPS: u32 = 200_000;
 pub struct World<'t> {
     plan: Plan,
     config: Config,
+    /// The limits that the config has.
+    rules: Rules,
     rng: Rng,
     /// The true time since the start.
     now: Duration,
@@ -66,8 +70,10 @@ enum Turn {
 
 impl<'t> World<'t> {
     pub fn new(plan: Plan, tally: &'t mut Tally) -> Self {
+        let rules = plan.rules.unwrap_or_default();
         Self {
-            config: plan.client(),
+            config: plan.client().limits(rules.limits()),
+            rules,
             rng: plan.rng.clone(),
             now: Duration::ZERO,
             steps: 0,
@@ -132,7 +138,7 @@ impl<'t> World<'t> {
     fn converge(&mut self) {
         trace!(self, "the faults stop");
         self.heal();
-        let limit = self.now + PATIENCE;
+        let (limit, rules) = (self.now + PATIENCE, self.rules);
         loop {
             let is_at_rest = self.run_until(limit, Self::is_at_rest);
             let state = self.process.as_ref().map(|process| process.core.engine().state());
@@ -153,6 +159,9 @@ impl<'t> World<'t> {
         );
         let core = &self.process.as_ref().expect("it is at rest").core;
         self.audit.compare_books(self.gateway.books(), core);
+        if rules != self.rules {
+            self.set_rules(rules);
+        }
     }
 
     /// Moves on to the next morning, or to just before its midnight. The process is stopped or frozen.

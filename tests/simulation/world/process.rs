@@ -85,6 +85,7 @@ impl World<'_> {
             }
         };
         self.audit.started(&core);
+        self.audit.rules_changed(self.rules);
         let cursor = match self.audit.stored_position() {
             Some(position) => {
                 Cursor::from_now(&core).rewind(position).expect("guarantee 4: a stored position")

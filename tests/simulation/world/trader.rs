@@ -9,16 +9,21 @@ use floorlink::{
 use super::World;
 use crate::audit::{Ask, Terms};
 use crate::plan::Dice;
+use crate::rules::{ACCOUNT, Rules};
 
 #[derive(Debug, Default)]
 pub struct Trader {
     /// The ids of the orders and replaces that were admitted, oldest first.
     ids: Vec<ClOrdId>,
     own_ids: u32,
+    last_terms: Option<Terms>,
 }
 
 impl World<'_> {
     pub(super) fn trade(&mut self) {
+        if self.rules.band.is_some() && self.rng.bool() {
+            self.quote();
+        }
         // A recent order is the likelier to have a request on its way.
         let recent = self.trader.ids.len().saturating_sub(self.rng.pick(&[1, 3, 100]));
         let order = self.rng.choice(&self.trader.ids[recent..]).copied();
@@ -37,8 +42,16 @@ impl World<'_> {
                 let all = pillar::BulkCancel::new(pillar::BulkScope::SessionAll);
                 self.request(Ask::BulkCancel, |core, now| Ok(core.ask::<Pillar>(None, &all, now)?.id));
             }
-            (10, _) => (0..self.rng.u32(2..=8)).for_each(|_| _ = self.submit()),
+            (10, _) => self.burst(),
             _ => _ = self.submit(),
+        }
+    }
+
+    /// Several orders at once, and perhaps a cancel that meets them in the queue.
+    pub(super) fn burst(&mut self) {
+        (0..self.rng.u32(2..=8)).for_each(|_| _ = self.submit());
+        if let Some(&order) = self.rng.choice(&self.trader.ids).filter(|_| self.rng.one_in(3)) {
+            self.cancel(order);
         }
     }
 
@@ -56,6 +69,12 @@ impl World<'_> {
             self.trader.ids.push(*id);
         }
         self.follow_up();
+        if let Some(Err(refusal)) = &outcome
+            && matches!(refusal.code(), RefusalCode::Killed | RefusalCode::Blocked)
+            && self.rng.one_in(4)
+        {
+            self.release();
+        }
         outcome
     }
 
@@ -74,7 +93,10 @@ impl World<'_> {
     fn terms(&mut self) -> Terms {
         let side = self.rng.pick(&[Side::Buy, Side::Sell]);
         let good_till_canceled = !self.plan.is_pillar() && self.rng.one_in(3);
-        Terms { side, qty: self.rng.u32(1..=8) * 100, price: self.price(side), good_till_canceled }
+        let (qty, price) = (self.rng.u32(1..=8) * 100, self.price(side));
+        let fresh = Terms { side, qty, price, good_till_canceled, has_account: self.rng.bool() };
+        let terms = self.trader.last_terms.filter(|_| self.rng.one_in(5)).unwrap_or(fresh);
+        *self.trader.last_terms.insert(terms)
     }
 
     fn submit(&mut self) -> Option<Result<ClOrdId, Refusal>> {
@@ -94,12 +116,15 @@ impl World<'_> {
         let (Terms { side, qty, price, .. }, symbol) = (terms, "IBM".parse().unwrap());
         let order = Order::limit(side, qty, symbol, price).parent("P1".parse().unwrap());
         let order = id.map_or(order, |id| order.id(id));
+        let account = terms.has_account.then(|| ACCOUNT.parse().unwrap());
+        let order = account.map_or(order, |account| order.account(account));
         let is_pillar = self.plan.is_pillar();
         self.request(Ask::Order(terms), |core, now| match (is_pillar, terms.good_till_canceled) {
             (true, _) => core.submit::<Pillar>(&order.into(), now),
             (_, false) => core.submit::<UtpDirect>(&order.into(), now),
             (_, true) => {
                 let order = utpdirect::Order::good_till_canceled(side, qty, symbol, price);
+                let order = account.map_or(order, |account| order.account(account));
                 core.submit::<UtpDirect>(&id.map_or(order, |id| order.id(id)), now)
             }
         })
@@ -124,13 +149,21 @@ impl World<'_> {
         }
     }
 
-    /// Sends an order, to see that a session which says that it is ready is so.
+    /// Sends an order, to see that a session which says that it is ready is so. No control stands in its way.
     pub(super) fn probe(&mut self) -> Option<ClOrdId> {
-        let terms =
-            Terms { side: Side::Buy, qty: 100, price: Price::new(1, 0).unwrap(), good_till_canceled: false };
+        let price = Price::new(1, 0).unwrap();
+        let terms = Terms { side: Side::Buy, qty: 100, price, good_till_canceled: false, has_account: false };
+        if self.plan.rules.is_some() {
+            self.set_rules(Rules::default());
+        }
+        if self.plan.rules.is_some() || self.audit.is_killed() {
+            self.release();
+        }
         match self.send_order(terms, None)? {
             Ok(id) => Some(id),
             Err(refusal) if matches!(refusal.code(), RefusalCode::Busy | RefusalCode::Journal) => None,
+            // These follow if the journal had no room for the release, or for the limits.
+            Err(_) if self.process.iter().any(|it| it.core.engine().journal().shortage().is_some()) => None,
             Err(refusal) => panic!("convergence: a ready session refuses a sound order: {refusal}"),
         }
     }
