@@ -54,6 +54,8 @@ pub(crate) struct Requests {
     swept_to: usize,
     /// The highest of our numbers that a report is known to answer.
     highest_answered: SeqNum,
+    /// Whether a bulk cancel that waits may have gone out before.
+    doubts_bulk: bool,
 }
 
 impl Requests {
@@ -95,6 +97,7 @@ impl Requests {
 
     pub(crate) fn settle(&mut self, id: ClOrdId, fate: Fate<'_>) {
         if let Some(request) = self.remove(id).filter(|_| fate == Fate::Requeued) {
+            self.doubts_bulk |= request.class == Class::BulkCancel;
             self.cancels.push_back(request);
         }
     }
@@ -133,8 +136,21 @@ impl Requests {
     /// A new run starts, and what the last one left waiting must not go out.
     pub(crate) fn inherit(&mut self) {
         self.withdraw(|_| true);
+        self.doubts_bulk |= !self.others.is_empty();
         let inherited = |request| Flight { request, seq: SeqNum::ZERO, evidence: Evidence::Unnumbered };
         self.flights.extend(self.withdrawn.drain(..).map(inherited));
+    }
+
+    /// The requests that an earlier run left without a number, as far as the journal says.
+    pub(crate) fn inherited(&self) -> Vec<ClOrdId> {
+        let flights = self.flights.iter().filter(|flight| flight.evidence == Evidence::Unnumbered);
+        flights.map(|flight| flight.request.id).collect()
+    }
+
+    /// The requests with numbers below `fence` that are due an answer, and have none.
+    pub(crate) fn unanswered_below(&self, fence: SeqNum) -> Vec<ClOrdId> {
+        let is_overdue = |flight: &&Flight| flight.seq < fence && flight.request.class.is_answered();
+        self.flights.iter().filter(is_overdue).map(|flight| flight.request.id).collect()
     }
 
     /// Forgets the oldest flights, if they have been answered.
@@ -208,7 +224,8 @@ impl Requests {
     /// A cancel is called unknown, so that an order which outlives the day gets a fresh one.
     pub(crate) fn last_verdicts(&self) -> Vec<(ClOrdId, Fate<'static>)> {
         let waiting = self.withdrawn.iter().chain(&self.cancels).chain(&self.others).map(|request| {
-            (request.id, if request.class == Class::Cancel { Fate::Unknown } else { Fate::NotDelivered })
+            let is_unknown = request.class == Class::Cancel || request.class.keeps() && self.doubts_bulk;
+            (request.id, if is_unknown { Fate::Unknown } else { Fate::NotDelivered })
         });
         let flights =
             self.flights.iter().map(|flight| flight.request).filter(|request| request.class.is_answered());

@@ -1,7 +1,10 @@
 use std::sync::Arc;
 
 use floorlink::core::Core;
-use floorlink::{AlarmKind, Error, HaltKind, JournalError, OrderEntry, RefusalCode, SessionState, Status};
+use floorlink::{
+    AlarmKind, Decision, Error, HaltKind, JournalError, OrderEntry, Pillar, RefusalCode, SeqNum,
+    SessionState, Status, UtpDirect, pillar,
+};
 use floorlink_session::journal::Place;
 
 use crate::pair::{Pair, settings};
@@ -15,6 +18,8 @@ on_both_protocols!(
     in_sync_mode_nothing_leaves_before_it_is_synced,
     a_failed_sync_halts_and_sends_nothing_more,
     no_generated_id_comes_round_after_a_loss_of_power,
+    an_order_that_looks_unsent_is_unknown_if_the_gateway_has_lost_everything,
+    numbers_that_a_person_set_outlive_a_loss_of_power,
 );
 
 fn a_fill_cut_short_at_any_byte_by_a_crash_comes_again<P: OrderEntry>() {
@@ -127,4 +132,65 @@ fn no_generated_id_comes_round_after_a_loss_of_power<P: OrderEntry>() {
         pair.restart(None);
         pair.recover();
     }
+}
+
+#[test]
+fn a_loss_of_power_cannot_pass_one_utpdirect_order_off_as_another_that_had_its_number() {
+    let mut pair = Pair::<UtpDirect>::ready();
+    pair.buy(100);
+    pair.nyse.lose_next_request();
+    pair.buy(200);
+    pair.core.engine_mut().journal_mut().sync_now().unwrap();
+    pair.cut();
+    pair.recover();
+    pair.buy(300);
+    pair.disk.lose_power(|_| false);
+    pair.restart(None);
+    pair.pass(seconds(1));
+    assert_eq!(pair.halt().map(|(kind, _)| kind), Some(HaltKind::GatewayAhead));
+}
+
+/// The power takes the record of a request's number, and leaves that of its admission.
+fn lose_the_numbering<P: OrderEntry>(pair: &mut Pair<P>) {
+    let now = pair.now;
+    pair.core.engine_mut().journal_mut().sync_now().unwrap();
+    pair.core.pump(now);
+    pair.settle();
+    pair.disk.lose_power(|_| false);
+}
+
+fn an_order_that_looks_unsent_is_unknown_if_the_gateway_has_lost_everything<P: OrderEntry>() {
+    let mut pair = Pair::<P>::ready();
+    let now = pair.now;
+    let order = pair.core.submit::<P>(&buy(100).into(), now).unwrap();
+    lose_the_numbering(&mut pair);
+    pair.nyse.disaster();
+    pair.restart(None);
+    pair.recover();
+    assert_eq!((pair.taken(), pair.order(order).status), (vec![order], Status::Unknown));
+}
+
+fn numbers_that_a_person_set_outlive_a_loss_of_power<P: OrderEntry>() {
+    let mut pair = Pair::<P>::ready();
+    pair.cut();
+    let (now, next_out) = (pair.now, SeqNum::new(7));
+    pair.core.decide(Decision::SetNumbers { next_out: Some(next_out), next_in: None }, now).unwrap();
+    pair.disk.lose_power(|_| false);
+    pair.restart(None);
+    assert_eq!(pair.core.engine().ledger().next_out(), next_out);
+}
+
+#[test]
+fn a_bulk_cancel_that_looks_unsent_is_not_called_undelivered_when_its_day_ends() {
+    let mut pair = Pair::<Pillar>::ready();
+    let (now, all) = (pair.now, pillar::BulkCancel::new(pillar::BulkScope::SessionAll));
+    let bulk = pair.core.ask::<Pillar>(None, &all, now).unwrap().id;
+    lose_the_numbering(&mut pair);
+    pair.news();
+    pair.restart(Some("2026-10-30T14:00:00Z"));
+    let news = pair.news();
+    assert_eq!(
+        (pair.taken(), news.contains(&"unknown"), news.contains(&"not_delivered")),
+        (vec![bulk], true, false)
+    );
 }

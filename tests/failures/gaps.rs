@@ -290,3 +290,45 @@ fn a_fill_whose_number_is_too_low_is_booked_before_the_line_is_given_up() {
         (vec!["filled", "disconnected"], vec!["35=5|34=3".to_owned()])
     );
 }
+
+#[test]
+fn requests_that_the_gateway_served_do_not_count_towards_a_halt() {
+    let mut gateway = Script::dialled(config::<Pillar>());
+    gateway.says("35=A|34=3|789=2");
+    for seq in 4..=9 {
+        gateway.pass(seconds(1));
+        if seq == 6 {
+            gateway.sends(b"noise");
+        }
+        gateway.answers_fence(seq);
+    }
+    assert_eq!((gateway.state(), gateway.halt()), (SessionState::Ready, None));
+}
+
+#[test]
+fn a_request_of_ours_that_the_gateway_missed_is_not_taken_as_served() {
+    let mut gateway = Script::dialled(config::<Pillar>());
+    gateway.says("35=A|34=3|789=2");
+    for round in 0..3 {
+        let (theirs, request) = (4 + 2 * round, 2 + 3 * round);
+        gateway.says(&format!("35=2|34={theirs}|7={request}|16=0"));
+        gateway.answers_fence(theirs + 1);
+        gateway.pass(seconds(1));
+    }
+    assert_eq!((gateway.state(), gateway.alarms()), (SessionState::Recovering, vec![]));
+}
+
+#[test]
+fn an_order_whose_reject_is_lost_from_a_line_that_stays_up_is_unknown() {
+    let mut gateway = Script::with_order();
+    let rejected = gateway.submit("A2", 100);
+    gateway.says(&fill(4, 100));
+    let later = gateway.submit("A3", 100);
+    gateway.says("35=4|34=3|43=Y|123=Y|36=4");
+    gateway.answers_fence(5);
+    assert_eq!(
+        [rejected, later].map(|order| gateway.order(order).status),
+        [Status::Unknown, Status::Pending]
+    );
+    assert_eq!(gateway.state(), SessionState::Ready);
+}

@@ -1,9 +1,9 @@
 use floorlink::core::Cursor;
-use floorlink::{AlarmKind, OrderEntry, Pacing, Pillar, SessionState, Status};
+use floorlink::{AlarmKind, OrderEntry, Pacing, Pillar, SessionState, Status, UtpDirect};
 
 use crate::pair::{Pair, settings};
 use crate::rig::{Desk, MORNING, buy, config, seconds};
-use crate::script::{Script, fill};
+use crate::script::Script;
 
 on_both_protocols!(
     a_silent_gateway_is_probed_and_then_given_up,
@@ -11,6 +11,7 @@ on_both_protocols!(
     each_stage_of_an_attempt_has_a_deadline_and_only_a_logon_is_success,
     reading_goes_on_while_a_write_is_pending,
     a_consumer_that_stops_reading_misses_nothing,
+    heartbeats_are_on_time_while_reports_never_pause,
 );
 
 fn a_silent_gateway_is_probed_and_then_given_up<P: OrderEntry>() {
@@ -100,16 +101,16 @@ fn after_a_pause_of_our_own_the_gateway_still_gets_its_time_to_answer() {
     assert!(gateway.is_connected());
 }
 
-#[test]
-fn heartbeats_are_on_time_while_reports_never_pause() {
-    let mut gateway = Script::with_order();
-    let mut beats = Vec::new();
-    for tenth in 1..=950 {
-        gateway.now.monotonic += seconds(1) / 10;
-        gateway.says(&fill(2 + tenth, 1).replace("17=E1", &format!("17=E{tenth}")));
-        beats.extend(gateway.hears().into_iter().map(|message| (tenth, message[..4].to_owned())));
+fn heartbeats_are_on_time_while_reports_never_pause<P: OrderEntry>() {
+    let mut pair = Pair::<P>::ready();
+    let order = pair.buy(1_000_000);
+    pair.writes.clear();
+    for _ in 0..950 {
+        pair.fill(order, 100);
+        pair.pass(seconds(1) / 10);
     }
-    assert_eq!(beats, [300, 600, 900].map(|tenth| (tenth, "35=0".to_owned())));
+    pair.writes.dedup();
+    assert_eq!((pair.fills().len(), &pair.writes[..]), (950, &[30, 60, 90].map(seconds)[..]));
 }
 
 #[test]
@@ -133,4 +134,16 @@ fn a_clock_that_is_minutes_off_is_reported_once_and_the_session_is_kept() {
         (SessionState::Ready, vec![AlarmKind::ClockSkew], 1)
     );
     assert_eq!(pair.last_text("alarm"), "the gateway's clock is 300 s ahead of ours");
+}
+
+/// Its session messages have no time, so there is no skew to report.
+#[test]
+fn utpdirect_trades_with_a_gateway_whose_clock_is_minutes_off() {
+    let mut pair = Pair::<UtpDirect>::new(config::<UtpDirect>(), settings::<UtpDirect>(), MORNING);
+    pair.skew = seconds(300);
+    pair.pass(seconds(200));
+    let order = pair.buy(100);
+    pair.fill(order, 100);
+    pair.settle();
+    assert_eq!((pair.news(), pair.dials.len()), (vec!["ready", "sent", "accepted", "filled"], 1));
 }

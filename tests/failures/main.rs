@@ -14,4 +14,5 @@ mod line;
 mod logon;
 mod orders;
 mod pair;
+mod replays;
 mod script;

@@ -97,6 +97,7 @@ fn a_bust_and_a_cancel_that_come_unasked_are_delivered<P: OrderEntry>() {
     pair.settle();
     assert_eq!(pair.news(), ["sent", "accepted", "filled", "busted", "canceled"]);
     assert_eq!(pair.order(order).filled.get(), 0);
+    assert_eq!(pair.core.desk().book().holdings().count(), 0);
 }
 
 #[test]

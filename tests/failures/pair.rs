@@ -18,10 +18,14 @@ pub struct Pair<P> {
     pub skew: Duration,
     /// The most bytes that reach the client in one read.
     pub read_size: usize,
+    /// What the network does to the gateway's bytes.
+    pub meddle: fn(&mut [u8]),
     /// While this is set, the socket takes nothing.
     pub is_choked: bool,
     /// When each connection was dialled, and to which address.
     pub dials: Vec<(Duration, usize)>,
+    /// When the socket took bytes.
+    pub writes: Vec<Duration>,
     protocol: PhantomData<P>,
 }
 
@@ -35,7 +39,19 @@ impl<P: OrderEntry> Pair<P> {
         let desk = Desk::new(config, time);
         let (nyse, protocol) = (Gateway::new(settings, desk.now.wall), PhantomData);
         let (skew, read_size) = (Duration::ZERO, usize::MAX);
-        Self { desk, nyse, line: None, skew, read_size, is_choked: false, dials: Vec::new(), protocol }
+        let (dials, writes) = Default::default();
+        Self {
+            desk,
+            nyse,
+            line: None,
+            skew,
+            read_size,
+            meddle: |_| {},
+            is_choked: false,
+            dials,
+            writes,
+            protocol,
+        }
     }
 
     pub fn ready() -> Self {
@@ -67,6 +83,22 @@ impl<P: OrderEntry> Pair<P> {
         while self.mend_line() | self.carry_out() | self.carry_in() {}
     }
 
+    /// Does the next thing that the network has to do, or else lets time pass to the next deadline.
+    pub fn step(&mut self) {
+        self.nyse.tick(self.now.wall.saturating_add(self.skew));
+        if !(self.mend_line() || self.carry_in() || self.carry_out()) {
+            self.step_toward(Duration::MAX);
+        }
+    }
+
+    /// Ends the connection at both ends, with all that is on its way.
+    pub fn cut(&mut self) {
+        if let Some((attempt, connection)) = self.line.take() {
+            self.nyse.disconnect(connection);
+            self.desk.core.engine_mut().disconnected(attempt, "cut", self.desk.now);
+        }
+    }
+
     fn mend_line(&mut self) -> bool {
         self.work();
         let (wanted, now) = (self.wanted(), self.now);
@@ -89,13 +121,15 @@ impl<P: OrderEntry> Pair<P> {
         let Some((_, connection)) = self.line.filter(|_| !self.is_choked) else { return false };
         let bytes = self.drain();
         self.nyse.receive(connection, &bytes);
+        self.writes.extend((!bytes.is_empty()).then_some(self.desk.now.monotonic));
         !bytes.is_empty()
     }
 
     fn carry_in(&mut self) -> bool {
         let Some(output) = self.nyse.poll_output() else { return false };
         match (output, self.line) {
-            (Output::Send(to, bytes), Some((attempt, ours))) if to == ours => {
+            (Output::Send(to, mut bytes), Some((attempt, ours))) if to == ours => {
+                (self.meddle)(&mut bytes);
                 bytes.chunks(self.read_size).for_each(|read| self.desk.feed(attempt, read));
             }
             (Output::Close(to), Some((attempt, ours))) if to == ours => {

@@ -49,6 +49,7 @@ fn run_seeds(protocol: Protocol, test: &str) {
     let mut tally = Tally::default();
     let failures: Vec<String> = (first..first + count)
         .filter_map(|seed| run(protocol, seed, &mut tally).err())
+        .inspect(|failure| println!("{failure}"))
         .take(MOST_FAILURES)
         .collect();
     assert!(

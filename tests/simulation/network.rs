@@ -50,6 +50,11 @@ pub fn show(protocol: Protocol, message: &[u8]) -> String {
     }
 }
 
+fn resent_number(message: &[u8]) -> Option<u64> {
+    let text = str::from_utf8(message).ok().filter(|text| text.contains("\x0143=Y\x01"))?;
+    text.split_once("\x0134=")?.1.split('\x01').next()?.parse().ok()
+}
+
 #[derive(Debug)]
 pub enum Packet {
     Bytes(Vec<u8>),
@@ -75,6 +80,8 @@ pub struct Pipe {
     pub harmed: u32,
     /// How many more messages with a body are safe from loss.
     spared: u32,
+    /// The numbers of the resent FIX messages that have been lost.
+    lost_resends: Vec<u64>,
 }
 
 impl Pipe {
@@ -99,7 +106,15 @@ impl Pipe {
 
     fn pass(&mut self, message: &[u8], protocol: Protocol, rng: &mut Rng, out: &mut Vec<u8>) {
         let is_spared = message.len() > HEADER && self.spared > 0;
-        let (is_lost, is_garbled) = (self.losses & 1 == 1 && !is_spared, self.garbles & 1 == 1);
+        let (mut is_lost, mut is_garbled) = (self.losses & 1 == 1 && !is_spared, self.garbles & 1 == 1);
+        // A report that vanished from every replay could not be told from a session message, which
+        // Pillar never resends. So from its second replay on, it leaves a trace.
+        if let Some(number) = is_lost.then(|| resent_number(message)).flatten() {
+            if self.lost_resends.contains(&number) {
+                (is_lost, is_garbled) = (false, true);
+            }
+            self.lost_resends.push(number);
+        }
         (self.losses, self.garbles) = (self.losses >> 1, self.garbles >> 1);
         self.spared -= u32::from(is_spared);
         self.harmed += u32::from(is_lost || is_garbled);

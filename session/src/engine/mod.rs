@@ -212,8 +212,8 @@ impl<A: App> Engine<A> {
         assert!(self.is_down(), "numbers never change under a connection");
         self.session.now = now;
         self.session.record(Record::Decided { decision })?;
-        self.session.journal.request_sync();
-        Ok(())
+        // If the power took this record, new messages would pass for the old ones whose numbers they have.
+        self.session.journal.sync_now()
     }
 
     /// The day that must begin before anything is dialled. A clock that goes back begins none.

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use floorlink_types::{Now, SeqNum, Timestamp};
+use floorlink_types::{ClOrdId, Now, SeqNum, Timestamp};
 
 use super::dialer::{self, Dialer};
 use super::outbox::Outbox;
 use super::pacer::Pacer;
 use super::stop::{Step, Stop, Trouble};
-use crate::journal::{Journal, News, NoRoom, Record, Role};
+use crate::journal::{Fate, Journal, News, NoRoom, Record, Role};
 use crate::ledger::Stamp;
 use crate::{AlarmKind, App, Inbound, Ledger, Settings};
 
@@ -184,6 +184,26 @@ impl<A: App> Session<A> {
     pub(crate) fn has_open_flights(&mut self) -> bool {
         self.highest_answered();
         self.ledger.requests.in_flight() > 0
+    }
+
+    /// The gateway has taken nothing, or else has lost everything. So it cannot show whether the
+    /// journal's last records went with the power, and a request that looks unsent may have been sent.
+    pub(crate) fn doubt_inherited(&mut self) -> Step {
+        self.highest_answered();
+        self.call_unknown(self.ledger.requests.inherited())
+    }
+
+    /// A gap in a ready session has closed. A request from before `fence` that still has no answer
+    /// never will: its answer was a session Reject, and those are not resent.
+    pub(crate) fn doubt_unanswered(&mut self, fence: SeqNum) -> Step {
+        self.highest_answered();
+        self.call_unknown(self.ledger.requests.unanswered_below(fence))
+    }
+
+    fn call_unknown(&mut self, requests: Vec<ClOrdId>) -> Step {
+        Ok(requests
+            .into_iter()
+            .try_for_each(|id| self.record(Record::Settled { id, fate: Fate::Unknown }))?)
     }
 
     /// Counts a session reject towards Pillar's lock-out.

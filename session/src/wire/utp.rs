@@ -97,12 +97,17 @@ impl Utp {
                 format!("it has processed our messages up to {taken}, though it had answered {answered}");
             return Err(Trouble::StartedOver(why).into());
         }
+        if taken == SeqNum::ZERO {
+            session.doubt_inherited()?;
+        }
         if taken.next() < ours {
             // A gateway that has taken nothing looks like one that has lost everything, our first order included.
             if taken > SeqNum::ZERO {
                 session.record(Record::Proof { from: taken.next(), through: ours.previous() })?;
             }
             session.record(Record::Rewound { next_out: taken.next() })?;
+            // If the power took this record, a later order would pass for the lost one whose number it has.
+            session.journal.sync_now()?;
         }
         session.recover("logged on");
         self.fence = Some((session.now.monotonic + PATIENCE, 1));

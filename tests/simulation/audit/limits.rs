@@ -148,12 +148,11 @@ impl Audit<'_> {
             return;
         };
         let terms_of = |order: &nyse::Order| self.order_of(order.first_id()).expect("it was asked for").1;
-        let is_held = |order: &nyse::Order| {
-            let terms = terms_of(order);
-            (terms.has_account || !is_narrow) && terms.price.nanos() >= LOWEST_PRICE
-        };
+        let is_held = |order: &nyse::Order| terms_of(order).has_account || !is_narrow;
         let end_of = |order: &nyse::Order| self.requests[&order.first_id()].end;
-        let is_known = |order: &nyse::Order| end_of(order) > self.limits.blind_before;
+        let is_known = |order: &nyse::Order| {
+            end_of(order) > self.limits.blind_before && terms_of(order).price.nanos() >= LOWEST_PRICE
+        };
         let side_of = |order: &nyse::Order| usize::from(terms_of(order).side == Side::Buy);
 
         let (mut open, mut traded, mut since) = (0, 0, self.journal.end);

@@ -90,6 +90,7 @@ impl World<'_> {
             Fault::GatewayRestart => self.gateway.restart(),
             Fault::Disaster => {
                 self.gateway.disaster();
+                self.trades_lost = self.gateway.books().executions().len();
                 self.audit.disaster(self.gateway.books());
             }
             Fault::RefusedLogons => self.put_out(Part::Logons, span),

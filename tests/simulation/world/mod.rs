@@ -38,6 +38,8 @@ pub struct World<'t> {
     now: Duration,
     steps: u32,
     gateway: Gateway,
+    /// How many of its executions came before its last disaster. It knows those no more.
+    trades_lost: usize,
     links: Vec<Link>,
     disk: Disk,
     process: Option<Process>,
@@ -78,6 +80,7 @@ impl<'t> World<'t> {
             now: Duration::ZERO,
             steps: 0,
             gateway: Gateway::new(plan.gateway(), plan.start),
+            trades_lost: 0,
             links: Vec::new(),
             disk: Disk::default(),
             process: None,

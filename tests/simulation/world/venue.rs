@@ -81,16 +81,17 @@ impl World<'_> {
         let books = self.gateway.books();
         let order = self.rng.choice(books.open_orders().collect::<Vec<&Order>>());
         let order = order.map(|order| (order.first_id(), order.leaves().get(), order.price()));
-        let fill = self.rng.choice(books.executions()).map(|fill| (fill.exec_id(), fill.price()));
+        let fill = self
+            .rng
+            .choice(&books.executions()[self.trades_lost..])
+            .map(|fill| (fill.exec_id(), fill.price()));
         match (self.rng.u32(..10), order, fill) {
             (0, _, Some((fill, _))) => _ = self.gateway.bust(fill),
             (1, _, Some((fill, price))) => {
                 _ = self.gateway.correct(fill, Price::from_nanos(price.nanos() + 10_000_000).unwrap());
             }
             (2 | 3, _, Some((fill, _))) => {
-                if self.gateway.resend_fill(fill).is_ok() {
-                    self.audit.tally.fate(Fate::ResentFill);
-                }
+                _ = self.gateway.resend_fill(fill).inspect(|()| self.audit.tally.fate(Fate::ResentFill));
             }
             (4, Some((order, ..)), _) => self.gateway.cancel(order).unwrap(),
             (_, Some((order, leaves, Some(price))), _) => {

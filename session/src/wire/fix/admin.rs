@@ -40,6 +40,10 @@ impl Fix {
         // Before the gap fill, after which the gateway's count no longer shows what it missed.
         self.prove_lost(session, from, through)?;
         self.sender.gap_fill(session, from, through.next())?;
+        if let Some(round) = &mut self.recovery.round {
+            // Our own request is among what it missed, so its silence says nothing of the numbers that we lack.
+            round.spoiled |= round.request.is_some_and(|request| request >= from);
+        }
         if matches!(session.phase, Phase::LoggingOut(_)) {
             return self.sender.logout(session, "", self.inbox.expected);
         }

@@ -70,6 +70,9 @@ impl Fix {
             Some(expects) => self.prove_lost(session, expects, self.logon)?,
             None => {}
         }
+        if expects == Some(SeqNum::FIRST) {
+            session.doubt_inherited()?;
+        }
         self.check_clock(session, reply);
         session.recover("logged on");
         if seq == self.inbox.expected {

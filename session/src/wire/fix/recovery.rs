@@ -31,7 +31,7 @@ pub(super) struct Round {
     has_witness: bool,
     replayed: bool,
     heard: bool,
-    /// Whether our request was rejected, or something came garbled.
+    /// Whether our request was rejected or lost, or something came garbled.
     pub(super) spoiled: bool,
 }
 
@@ -42,6 +42,8 @@ pub(super) struct Recovery {
     next_round_at: Option<Duration>,
     /// Whether the last fence has been answered.
     fenced: bool,
+    /// Whether a ready session has asked for numbers, and has yet to see which requests they left unanswered.
+    had_gap: bool,
     /// How many rounds in a row were served in full, and the highest number that the first of them covered.
     served: (u32, SeqNum),
     fruitless: u32,
@@ -83,6 +85,7 @@ impl Fix {
         let from = if calls_witness { session.ledger.last_report } else { expected };
         let request = self.inbox.has_gap().then(|| self.sender.resend_request(session, from)).transpose()?;
         self.inbox.evicted = None;
+        self.recovery.had_gap |= request.is_some() && session.phase == Phase::Ready;
         self.recovery.round = Some(Round {
             fence: self.sender.test_request(session)?,
             request,
@@ -118,7 +121,13 @@ impl Fix {
         let recovery = &mut self.recovery;
         if !self.inbox.has_gap() {
             (recovery.next_round_at, recovery.served, recovery.fruitless) = (None, Default::default(), 0);
-            return if recovery.fenced { session.recovered() } else { Ok(()) };
+            return match session.phase {
+                _ if !recovery.fenced => Ok(()),
+                Phase::Ready if std::mem::take(&mut recovery.had_gap) => {
+                    session.doubt_unanswered(self.confirmed)
+                }
+                _ => session.recovered(),
+            };
         }
         if recovery.round.is_none() && recovery.next_round_at.is_none() {
             self.start_round(session)
@@ -149,7 +158,10 @@ impl Fix {
             return self.skip_missing(session, self.inbox.evicted.map_or(top, |evicted| evicted.min(top)));
         }
         let progressed = self.inbox.expected > round.expected;
-        self.count_round(progressed, "the gateway answered our requests without it")?;
+        // A round that was served leads to a skip, so only the others lead to a halt.
+        if progressed || !was_served {
+            self.count_round(progressed, "the gateway answered our requests without it")?;
+        }
         if !progressed && !(was_served && (is_sure || session.ledger.has_witness)) {
             self.recovery.next_round_at = Some(session.now.monotonic + PAUSE);
         }
