@@ -143,3 +143,19 @@ fn a_waiting_cancel_of_a_gtc_order_goes_out_days_later_under_that_days_id() {
     assert_eq!((pair.order(order).status, expiries(&pair).len()), (Status::Canceled, 0));
     assert!(pair.taken()[1].as_str().ends_with("/11022026"), "{:?}", pair.taken());
 }
+
+#[test]
+fn a_cancel_of_a_gtc_order_that_was_pending_as_its_day_ended_is_sent_afresh() {
+    let settings = settings::<UtpDirect>().pending_reports(true);
+    let mut pair = Pair::<UtpDirect>::ready_with(config::<UtpDirect>(), settings);
+    let order = utpdirect::Order::good_till_canceled(Side::Buy, 500, "IBM".parse().unwrap(), price("10"));
+    let order = pair.try_submit::<UtpDirect>(order).unwrap();
+    pair.settle();
+    pair.cancel(order);
+    while pair.events.last().is_none_or(|event| event.name() != "pending") {
+        pair.step();
+    }
+    pair.restart(Some("2026-10-30T14:00:00Z"));
+    pair.recover();
+    assert_eq!((pair.taken().len(), pair.order(order).canceling), (3, false));
+}

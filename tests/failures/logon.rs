@@ -11,6 +11,7 @@ on_both_protocols!(
     it_keeps_to_the_address_that_works_also_across_a_restart,
     a_gateway_that_is_ahead_halts_until_a_person_sets_the_numbers,
     after_a_disaster_an_order_in_flight_is_unknown_until_it_is_resolved,
+    a_bust_after_a_disaster_does_not_make_an_unknown_order_open,
     a_shutdown_reads_on_for_a_fill_and_stops_dialling,
 );
 
@@ -98,6 +99,24 @@ fn after_a_disaster_an_order_in_flight_is_unknown_until_it_is_resolved<P: OrderE
     assert!(pair.core.decide(resolve(open), now).is_err());
     pair.core.decide(resolve(in_flight), now).unwrap();
     assert_eq!(pair.order(in_flight).status, Status::Canceled);
+}
+
+fn a_bust_after_a_disaster_does_not_make_an_unknown_order_open<P: OrderEntry>() {
+    let mut pair = Pair::<P>::ready();
+    pair.buy(100);
+    pair.nyse.lose_next_report();
+    let in_flight = pair.buy(200);
+    pair.cut();
+    let fill = pair.fill(in_flight, 200);
+    pair.nyse.disaster();
+    pair.pass(seconds(60));
+    let now = pair.now;
+    pair.core.decide(Decision::StartOver, now).unwrap();
+    pair.recover();
+    pair.news();
+    pair.nyse.bust(fill).unwrap();
+    pair.settle();
+    assert_eq!((pair.news(), pair.order(in_flight).status), (vec!["busted"], Status::Unknown));
 }
 
 fn a_shutdown_reads_on_for_a_fill_and_stops_dialling<P: OrderEntry>() {

@@ -6,7 +6,7 @@ use floorlink_types::Qty;
 
 use super::{Book, Link, LinkKey, Order, OrderKey};
 use crate::status::Cause;
-use crate::{Change, ChangeKind, Status};
+use crate::{Change, ChangeKind, Progress, RequestKind, Status};
 
 impl Book {
     /// The orders that end with the day and have not yet been told so.
@@ -48,9 +48,13 @@ impl Book {
             let moved = |old: LinkKey| LinkKey(base + chain.partition_point(|&(at, _)| at < old) as u32);
             for &(at, link) in &chain {
                 let line = self.tallies.line(link.line);
+                // The answer to a request that was pending went with its day, and a cancel is never given up.
+                let has_lapsed = link.progress == Progress::Pending;
+                next.owed_cancels.extend((has_lapsed && link.kind == RequestKind::Cancel).then_some(new_key));
                 let new = Link {
                     line: next.tallies.line_of(&line.owner, &line.symbol),
                     order: new_key,
+                    progress: if has_lapsed { Progress::Unknown } else { link.progress },
                     previous: moved(link.previous),
                     named: moved(link.named),
                     ..*link

@@ -248,6 +248,10 @@ impl Book {
         if !self.link(first).is_ours() && (is_past || self.is_repeat(key, report)) {
             return false;
         }
+        // News of a trade whose own report never came does not say where the order stands now.
+        if is_past && matches!(self.order(key).status, Status::Pending | Status::Unknown) {
+            return false;
+        }
         if report.exchange_id.is_some() && (!is_past || self.order(key).exchange_id.is_none()) {
             self.order_mut(key).exchange_id = report.exchange_id;
         }
