@@ -1,5 +1,6 @@
 //! What can go wrong with a session, and with a request that was admitted.
 
+use std::path::Path;
 use std::time::Duration;
 
 use crate::{ConfigError, Halt, JournalError, Position, Reason};
@@ -50,9 +51,21 @@ pub enum Error {
     /// A [`Decision`](crate::Decision) does not fit how things stand, and was not recorded.
     #[error("{0}")]
     Decision(String),
+    /// The standby's database cannot be reached, or has refused. The text never holds its password.
+    #[error("the standby's database cannot be used: {0}")]
+    Database(String),
+    /// This host is a standby, and only the leader can do that.
+    #[error("this host is a standby; do that on the leader")]
+    Standby,
     /// The system would not start a thread.
     #[error("the client could not start: {0}")]
     Start(std::io::Error),
+}
+
+impl Error {
+    pub(crate) fn in_journal(folder: &Path, problem: JournalError) -> Self {
+        Self::Journal { folder: folder.display().to_string(), problem }
+    }
 }
 
 /// Why a request that was admitted has not taken effect, as far as is known.

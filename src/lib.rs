@@ -18,6 +18,7 @@ pub mod pillar;
 mod protocol;
 mod refusal;
 pub mod risk;
+pub mod standby;
 pub mod utpdirect;
 mod venue;
 mod words;

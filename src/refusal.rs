@@ -89,6 +89,10 @@ codes! {
     Stopped = "stopped",
     /// The journal's disk is full, or has failed.
     Journal = "journal",
+    /// This host is a standby, and another sends the session's orders.
+    Standby = "standby",
+    /// The standby's database cannot be reached.
+    Database = "database",
     /// Too many requests wait for the gateway to read.
     Busy = "busy",
     /// The kill switch is pulled.

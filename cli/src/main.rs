@@ -13,6 +13,7 @@ mod reconcile;
 mod report;
 mod show;
 mod sim;
+mod standby;
 mod switch;
 mod trade;
 
@@ -47,6 +48,7 @@ enum Command {
     Kill(switch::Kill),
     Release(switch::Release),
     Journal(journal::Args),
+    Standby(standby::Args),
     Decode(decode::Args),
     Report(report::Args),
     Reconcile(reconcile::Args),
@@ -64,6 +66,7 @@ fn main() -> ExitCode {
         Command::Kill(args) => switch::kill(args),
         Command::Release(args) => switch::release(args),
         Command::Journal(args) => journal::run(args),
+        Command::Standby(args) => standby::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Report(args) => report::run(args),
         Command::Reconcile(args) => reconcile::run(args),

@@ -15,8 +15,9 @@ use crate::show::{self, Format, Line, counted};
 /// Pull a session's kill switch: block new orders, and cancel the rest
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
-It works through the journal's folder, and opens no network port. The kill outlives restarts and days,
-until `floorlink release`. It exits 0 only if the client is logged on and no order can still trade.
+It works through the journal's folder, on any host of a shared session, and opens no network port. The kill
+outlives restarts and days, until `floorlink release`. It exits 0 only if the client is logged on and no
+order can still trade.
 
 Example:
   floorlink kill --journal journal")]
@@ -95,6 +96,11 @@ pub fn kill(Kill { target }: Kill) -> Outcome {
     let why = match found {
         Confirmation { is_confirmed: true, is_killed: false, .. } => {
             return Err(anyhow!("the kill was acted on, but has been released since").into());
+        }
+        Confirmation { is_shared: true, is_confirmed: false, .. } => {
+            let why = "the leader has not confirmed, so orders are NOT cancelled, and may NOT be blocked. The kill is \
+                       recorded here, and goes to it when this host next reaches the database. If that is too late, call NYSE";
+            return Err(anyhow!(why).into());
         }
         Confirmation { is_connected: true, .. } if found.open.is_empty() => return Ok(printed?),
         Confirmation { is_connected: true, .. } => {

@@ -267,7 +267,7 @@ impl Ledger {
             }
             News::Recovering | News::Disconnected | News::ConnectFailed => self.in_sync = false,
             News::Halted { kind } => (self.halt, self.in_sync) = (Some(Halt::new(kind, text)), false),
-            News::Alarm { .. } => {}
+            News::Alarm { .. } | News::Leader | News::Standby => {}
         }
     }
 

@@ -19,7 +19,7 @@ mod wire;
 pub use app::{App, Inbound, Outcome, Whose};
 pub use engine::SessionState;
 #[doc(hidden)]
-pub use engine::{Attempt, Engine, Waiting};
+pub use engine::{Attempt, Bulletin, Engine, Fold, Footing, Waiting};
 pub use journal::{JournalError, SessionKind};
 #[doc(hidden)]
 pub use ledger::{Ledger, Tally};

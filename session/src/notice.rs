@@ -19,6 +19,8 @@ stored_enum! {
         GapUnfilled = 4,
         /// The journal's disk has failed.
         Journal = 5,
+        /// The standby's database has lost records that it had committed, or no longer has this host's journal.
+        Database = 6,
     }
 }
 
@@ -36,6 +38,7 @@ impl HaltKind {
             Self::StartedOver => "started_over",
             Self::GapUnfilled => "gap_unfilled",
             Self::Journal => "journal",
+            Self::Database => "database",
         }
     }
 }
@@ -63,6 +66,12 @@ stored_enum! {
         Unreadable = 8,
         /// The position to resume from was lost with the power. Fills may come again under new positions.
         PositionLost = 9,
+        /// The standby's database cannot be reached. Orders are refused until it can.
+        DatabaseDown = 10,
+        /// This host had records that were never committed, and so had no effect. They have been moved aside.
+        SetAside = 11,
+        /// An operator has had this host go on without the standby's database.
+        Alone = 12,
     }
 }
 
@@ -79,6 +88,9 @@ impl AlarmKind {
             Self::TornTail => "torn_tail",
             Self::Unreadable => "unreadable",
             Self::PositionLost => "position_lost",
+            Self::DatabaseDown => "database_down",
+            Self::SetAside => "set_aside",
+            Self::Alone => "alone",
         }
     }
 }

@@ -31,8 +31,16 @@ impl<P: OrderEntry> Client<P> {
                 self.room().await;
             }
         }
-        if let Some(place) = undurable {
-            self.shared().synced(place).await;
+        if let Some(place) = undurable
+            && !self.shared().durable(place).await
+        {
+            for result in &mut results {
+                let confirm =
+                    |ticket: &Ticket<P>| self.shared().lock().core.confirm_admitted(ticket.id()).err();
+                if let Some(refusal) = result.as_ref().ok().and_then(confirm) {
+                    *result = Err(refusal);
+                }
+            }
         }
         results
     }

@@ -23,11 +23,15 @@ impl Chores {
         let mut chores = Self { shared: shared.clone(), threads: Vec::new() };
         for (lane, name) in Lane::ALL.into_iter().zip(["floorlink-sync", "floorlink-space"]) {
             let shared = shared.clone();
-            chores
-                .threads
-                .push(thread::Builder::new().name(name.to_owned()).spawn(move || work(&shared, lane))?);
+            chores.add(name, move || work(&shared, lane))?;
         }
         Ok(chores)
+    }
+
+    /// Starts a thread that counts itself out of `closing` as it ends. The last to do so closes the journal.
+    pub(super) fn add(&mut self, name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+        self.threads.push(thread::Builder::new().name(name.to_owned()).spawn(work)?);
+        Ok(())
     }
 
     /// Has the journal closed, without waiting for that.

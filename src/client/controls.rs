@@ -1,6 +1,8 @@
 //! A client's desk controls.
 
+use std::io;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use floorlink_types::Now;
@@ -8,7 +10,11 @@ use floorlink_types::Now;
 use super::Client;
 use super::shared::Actor;
 use crate::core::{Core, group_of};
-use crate::{Error, OrderEntry, OrderState};
+use crate::risk::requests::{Inbox, Wish};
+use crate::{Error, OrderEntry, OrderState, SessionState};
+
+/// How often a standby looks whether the leader has acted.
+const PERIOD: Duration = Duration::from_millis(20);
 
 impl<P: OrderEntry> Client<P> {
     /// Pulls the kill switch: blocks new orders, drops those that wait, and cancels the rest.
@@ -17,10 +23,12 @@ impl<P: OrderEntry> Client<P> {
     /// Their cancels are on their way, or go first at the next logon; [`still_open`](Self::still_open)
     /// waits for the answers. The kill lasts through restarts and days, until [`release`](Self::release).
     ///
+    /// On a [standby](crate::standby) it goes to the leader, and waits until that has it.
+    ///
     /// It is cancel safe: after its first poll this client sends no order, even if the future is dropped,
     /// or the journal cannot be written.
     pub async fn kill(&self) -> Result<Vec<OrderState>, Error> {
-        self.record(Core::kill).await?;
+        self.work_switch(Wish::Kill, Core::kill).await?;
         Ok(self.shared().lock().core.open_orders().collect())
     }
 
@@ -28,7 +36,7 @@ impl<P: OrderEntry> Client<P> {
     ///
     /// It is cancel safe: if it is dropped after its first poll, the release still stands.
     pub async fn release(&self) -> Result<(), Error> {
-        self.record(Core::release).await
+        self.work_switch(Wish::Release, Core::release).await
     }
 
     /// Whether the kill switch is pulled.
@@ -55,6 +63,32 @@ impl<P: OrderEntry> Client<P> {
         });
         self.shared().within(patience, all_ended).await;
         self.shared().lock().core.open_orders().collect()
+    }
+
+    /// Works the switch here, or has the leader do so if that is another host.
+    async fn work_switch(
+        &self,
+        wish: Wish,
+        change: impl FnOnce(&mut Core, Now) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        match self.record(change).await {
+            Err(Error::Standby) => self.ask_the_leader(wish).await,
+            outcome => outcome,
+        }
+    }
+
+    async fn ask_the_leader(&self, wish: Wish) -> Result<(), Error> {
+        let folder = PathBuf::from(self.shared().lock().core.engine().journal().storage().name());
+        let failed = |error: io::Error| Error::in_journal(&folder, error.into());
+        let request = Inbox::of(&folder).add(wish, self.shared().clock().now().wall).map_err(failed)?;
+        while !request.is_confirmed().map_err(failed)? {
+            match (self.state(), self.halt()) {
+                (SessionState::Stopped, _) => return Err(Error::Stopped),
+                (_, Some(halt)) => return Err(Error::Halted(halt)),
+                _ => self.shared().within(PERIOD, std::future::pending::<()>()).await,
+            };
+        }
+        Ok(())
     }
 
     /// Makes a change, and waits until it would outlive a loss of power.

@@ -3,6 +3,7 @@
 //! It has a thread of its own, so that a kill works while the application holds up its runtime.
 
 use std::io;
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Arc, Weak};
 use std::thread;
@@ -10,7 +11,7 @@ use std::time::Duration;
 
 use floorlink_types::Now;
 
-use super::shared::{Actor, Shared};
+use super::shared::{Actor, Shared, is_synced};
 use crate::Error;
 use crate::core::Core;
 use crate::risk::requests::{Filed, Inbox};
@@ -55,6 +56,8 @@ fn watch(inbox: &Inbox, shared: &Weak<Shared>) {
                     match shared.upgrade().map_or(Err(Error::Stopped), |shared| serve(&request, &shared)) {
                         Ok(()) => served.push(request.clone()),
                         Err(Error::Stopped) => return Ok(false),
+                        // Its keeper passes the request on to the leader.
+                        Err(Error::Standby) => return Ok(true),
                         Err(error) => outcome = Err(error.to_string()),
                     }
                 }
@@ -80,12 +83,10 @@ fn serve(request: &Filed, shared: &Shared) -> Result<(), Error> {
     })?;
     loop {
         let state = shared.lock();
-        match state.core.engine().journal() {
-            journal if journal.synced() >= end => return Ok(()),
-            journal if journal.failure().is_some() || journal.is_closed() => {
-                return Err(state.core.journal_failure());
-            }
-            _ => drop(state),
+        match is_synced(&state.core, end) {
+            ControlFlow::Break(true) => return Ok(()),
+            ControlFlow::Break(false) => return Err(state.core.journal_failure()),
+            ControlFlow::Continue(_) => drop(state),
         }
         thread::sleep(Duration::from_millis(1));
     }

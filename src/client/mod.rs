@@ -15,6 +15,8 @@ mod orders;
 mod polled;
 mod runtime;
 mod shared;
+#[cfg(feature = "standby")]
+mod standby;
 mod ticket;
 
 use std::fmt;
@@ -31,6 +33,7 @@ pub use self::polled::Poller;
 use self::runtime::Tokio;
 use self::shared::{Actor, Clock, Mode, SESSION, Shared};
 pub use self::ticket::{Request, Ticket};
+use crate::config::Secure;
 use crate::core::{Core, Cursor};
 use crate::{Config, ConfigError, Decision, Error, Halt, OrderState, Position, Protocol, SessionState};
 
@@ -68,18 +71,26 @@ impl<P: Protocol> Client<P> {
     /// shut down. Whatever it had heard by then is in the journal, for
     /// [`events_after`](Self::events_after). To wait longer, or to decide on a halt, use [`start`](Self::start).
     ///
+    /// A [standby](crate::standby) waits here for as long as another host leads, and that time does not count.
+    ///
     /// It is cancel safe: if it is dropped, the session shuts down.
     pub async fn connect(config: Config) -> Result<(Self, Events), Error> {
         let waited = config.connect_timeout();
         let (client, events) = Self::start(config).await?;
-        let error = match tokio::time::timeout(waited, client.ready()).await {
-            Ok(Ok(())) => return Ok((client, events)),
-            Ok(Err(error)) => error,
-            Err(_) => {
-                let failure = client.shared().lock().last_failure.clone();
-                Error::NotReady {
-                    waited,
-                    last: failure.unwrap_or_else(|| format!("it is {}", client.state())),
+        let leads = |core: &Core| match core.engine().state() {
+            SessionState::Standby => ControlFlow::Continue(SESSION),
+            _ => ControlFlow::Break(()),
+        };
+        let error = loop {
+            client.shared().wait(leads).await;
+            match tokio::time::timeout(waited, client.ready()).await {
+                Ok(Ok(())) => return Ok((client, events)),
+                Ok(Err(error)) => break error,
+                Err(_) if client.state() == SessionState::Standby => {}
+                Err(_) => {
+                    let failure = client.shared().lock().last_failure.clone();
+                    let last = failure.unwrap_or_else(|| format!("it is {}", client.state()));
+                    break Error::NotReady { waited, last };
                 }
             }
         };
@@ -89,6 +100,8 @@ impl<P: Protocol> Client<P> {
     }
 
     /// Opens the journal and starts to dial, without waiting for the session to be ready.
+    ///
+    /// A [standby](crate::standby) first brings its folder up to date, and fails if it cannot reach the database.
     ///
     /// It is cancel safe: if it is dropped, nothing is dialled.
     pub async fn start(config: Config) -> Result<(Self, Events), Error> {
@@ -107,8 +120,27 @@ impl<P: Protocol> Client<P> {
         }
         let (clock, secure) = (Clock::start(), config.secure()?);
         let folder = std::path::absolute(config.journal()).map_err(|why| ConfigError::of("journal", why))?;
-        let mut core = Core::open(config, Arc::new(Folder::new(folder)), clock.now())?;
+        let folder = Arc::new(Folder::new(folder));
+        #[cfg(feature = "standby")]
+        if let Some(settings) = config.standby_settings() {
+            let (core, keeper) = standby::open(config, settings, folder, clock)?;
+            let (client, events, mut launch) = Self::launch(config, core, clock, secure, mode)?;
+            standby::spawn(keeper, &launch.shared, &mut launch.chores).map_err(Error::Start)?;
+            return Ok((client, events, launch));
+        }
+        crate::standby::refuse_if_shared(folder.path())?;
+        let mut core = Core::open(config, folder, clock.now())?;
         controls_watch::catch_up(&mut core, clock.now())?;
+        Self::launch(config, core, clock, secure, mode)
+    }
+
+    fn launch(
+        config: &Config,
+        core: Core,
+        clock: Clock,
+        secure: Option<Secure>,
+        mode: Mode,
+    ) -> Result<(Self, Events, Launch), Error> {
         let cursor = Cursor::of_run(&core);
         let shared = Arc::new(Shared::new(core, clock, mode));
         let chores = Chores::spawn(&shared).map_err(Error::Start)?;

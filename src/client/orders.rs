@@ -29,7 +29,7 @@ impl<P: OrderEntry> Client<P> {
 
     /// As [`submit`](Self::submit), but it never waits: a full queue is a refusal.
     ///
-    /// In sync mode it returns before the order is on the disk. It is not sent until it is.
+    /// In sync mode, or with a standby, it returns before the order is durable. It is not sent until it is.
     #[inline]
     pub fn try_submit(&self, order: impl Into<P::Order>) -> Result<Ticket<P>, Refusal> {
         let order = order.into();
@@ -55,7 +55,7 @@ impl<P: OrderEntry> Client<P> {
 
     /// Waits for room, admits, and waits until that is durable.
     #[inline]
-    pub(super) async fn admit<T>(
+    pub(super) async fn admit<T: Into<Admitted> + Copy>(
         &self,
         actor: Actor,
         admit: impl Fn(&mut Core, Now) -> Result<T, Refusal>,
@@ -72,7 +72,9 @@ impl<P: OrderEntry> Client<P> {
         };
         if let Some(place) = undurable {
             // If the disk fails now, the request is still admitted. Its ticket tells of the halt.
-            self.shared().synced(place).await;
+            if !self.shared().durable(place).await {
+                self.shared().lock().core.confirm_admitted(admitted.into().id)?;
+            }
         }
         Ok(admitted)
     }

@@ -23,7 +23,7 @@ use crate::core::{Core, GROUPS};
 pub(super) type Topic = usize;
 /// Only the session's state, a change of which wakes every topic.
 pub(super) const SESSION: Topic = GROUPS;
-/// The journal has synced further.
+/// The journal has synced further, or more of it is durable.
 pub(super) const SYNCED: Topic = GROUPS + 1;
 /// The queue has room.
 pub(super) const ROOM: Topic = GROUPS + 2;
@@ -56,6 +56,8 @@ pub(super) struct Shared {
     pub(super) span: Span,
     pub(super) driver: AtomicWaker,
     pub(super) chores: [Condvar; 2],
+    /// Wakes whatever commits a shared journal.
+    pub(super) keeper: Notify,
     topics: [Notify; TOPICS],
 }
 
@@ -69,7 +71,9 @@ pub(super) struct State {
     pub(super) streams_wait: bool,
     /// Whether each lane's thread sleeps.
     pub(super) idle: [bool; 2],
-    /// Set once the driver has gone: how many of the lanes' threads have yet to.
+    /// Whether a shared journal's keeper has yet to hear of its next entry.
+    pub(super) keeper_waits: bool,
+    /// Set once the driver has gone: how many of the chores' threads have yet to.
     pub(super) closing: Option<usize>,
     /// Why the last connection ended.
     pub(super) last_failure: Option<String>,
@@ -81,7 +85,8 @@ pub(super) struct State {
 /// What has been announced so far.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Seen {
-    session: (SessionState, Option<HaltKind>, bool),
+    /// With whether the journal is closed, how often it has lost entries, and how much has been posted.
+    session: (SessionState, Option<HaltKind>, bool, usize, usize),
     durable: Place,
     synced: Place,
 }
@@ -93,6 +98,7 @@ struct Wakes {
     streams: Option<Arc<[Arc<AtomicWaker>]>>,
     driver: bool,
     chores: [bool; 2],
+    keeper: bool,
     log: Vec<(News, String)>,
 }
 
@@ -113,6 +119,11 @@ impl Clock {
     pub(super) fn instant(self, monotonic: Duration) -> Instant {
         self.0 + monotonic
     }
+
+    #[cfg(feature = "standby")]
+    pub(super) fn monotonic(self, instant: Instant) -> Duration {
+        instant.saturating_duration_since(self.0)
+    }
 }
 
 impl Seen {
@@ -124,6 +135,8 @@ impl Seen {
                 core.engine().state(),
                 core.engine().halt().map(|halt| halt.kind()),
                 journal.is_closed(),
+                journal.losses(),
+                core.engine().bulletin().count(),
             ),
             durable: journal.durable(),
             synced: journal.synced(),
@@ -142,6 +155,7 @@ impl Shared {
             streams: Arc::new([]),
             streams_wait: false,
             idle: [false; 2],
+            keeper_waits: false,
             closing: None,
             last_failure: None,
             listening: 0,
@@ -156,6 +170,7 @@ impl Shared {
             span: tracing::info_span!("session", protocol = %identity.kind, sender = %identity.sender),
             driver: AtomicWaker::new(),
             chores: Default::default(),
+            keeper: Notify::new(),
             topics: std::array::from_fn(|_| Notify::new()),
         }
     }
@@ -236,6 +251,9 @@ impl Shared {
         if wakes.driver {
             self.driver.wake();
         }
+        if wakes.keeper {
+            self.keeper.notify_one();
+        }
         self.chores
             .iter()
             .zip(wakes.chores)
@@ -252,6 +270,8 @@ impl Shared {
             News::Recovering => tracing::warn!(parent: span, "recovering: {text}"),
             News::Disconnected => tracing::warn!(parent: span, "disconnected from {text}"),
             News::ConnectFailed => tracing::warn!(parent: span, "could not connect to {text}"),
+            News::Leader => tracing::info!(parent: span, "leading: {text}"),
+            News::Standby => tracing::info!(parent: span, "standing by: {text}"),
             News::Halted { kind } => tracing::error!(parent: span, %kind, "halted: {text}"),
             News::Alarm { kind } => tracing::warn!(parent: span, %kind, "alarm: {text}"),
         }
@@ -289,14 +309,30 @@ impl Shared {
         .await
     }
 
-    /// Waits until the journal is synced through `place`, and says whether it ever will be.
+    /// Waits until the journal is durable through `place`, and says whether it ever will be.
+    pub(super) async fn durable(&self, place: Place) -> bool {
+        self.wait(|core| reached(core, core.engine().journal().durable(), place)).await
+    }
+
+    /// As [`durable`](Self::durable), and until it is synced too.
     pub(super) async fn synced(&self, place: Place) -> bool {
-        self.wait(|core| match core.engine().journal() {
-            journal if journal.synced() >= place => ControlFlow::Break(true),
-            journal if journal.failure().is_some() || journal.is_closed() => ControlFlow::Break(false),
-            _ => ControlFlow::Continue(SYNCED),
-        })
-        .await
+        self.wait(|core| is_synced(core, place)).await
+    }
+}
+
+/// Whether the journal is durable and synced through `place`, unless that has yet to be seen.
+pub(super) fn is_synced(core: &Core, place: Place) -> ControlFlow<bool, Topic> {
+    let journal = core.engine().journal();
+    reached(core, journal.durable().min(journal.synced()), place)
+}
+
+fn reached(core: &Core, mark: Place, place: Place) -> ControlFlow<bool, Topic> {
+    match core.engine().journal() {
+        journal if journal.has_lost(place) => ControlFlow::Break(false),
+        _ if mark >= place => ControlFlow::Break(true),
+        journal if journal.failure().is_some() || journal.is_closed() => ControlFlow::Break(false),
+        journal if journal.is_following() && core.engine().halt().is_some() => ControlFlow::Break(false),
+        _ => ControlFlow::Continue(SYNCED),
     }
 }
 
@@ -332,7 +368,8 @@ impl State {
         let has_changed = seen.session != before.session;
         self.seen = seen;
         let mut topics = std::mem::take(&mut self.core.engine_mut().app_mut().touched);
-        topics |= u64::from(seen.synced != before.synced) << SYNCED | u64::from(self.core.has_room()) << ROOM;
+        topics |= u64::from((seen.synced, seen.durable) != (before.synced, before.durable)) << SYNCED
+            | u64::from(self.core.has_room()) << ROOM;
         topics = self.listening & if has_changed { u64::MAX } else { topics };
         self.listening &= !topics;
 
@@ -359,6 +396,9 @@ impl State {
             chores: Lane::ALL.map(|lane| {
                 engine.journal().is_urgent(lane) && std::mem::take(&mut self.idle[lane as usize])
             }),
+            keeper: self.keeper_waits
+                && (engine.journal().has_uncommitted() || self.closing.is_some())
+                && std::mem::take(&mut self.keeper_waits),
             log,
         }
     }

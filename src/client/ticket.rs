@@ -81,13 +81,14 @@ impl<P: OrderEntry> Ticket<P> {
     ///
     /// It is taken also while the line is down, overtakes orders that wait, and is sent until the
     /// gateway has it. An order that has yet to go out is withdrawn, and reported as not delivered.
-    /// It waits only in sync mode, for the disk. If it is dropped, the cancel was either never admitted, or stands.
+    /// It waits only in sync mode, for the disk, and with a standby, for the database.
+    /// If it is dropped, the cancel was either never admitted, or stands.
     pub async fn cancel(&self) -> Result<Request<P>, Refusal> {
         let id = self.client.admit(Actor::Other, |core, now| core.cancel(self.id, now)).await?;
         Ok(self.request(id.into()))
     }
 
-    /// As [`cancel`](Self::cancel), but it does not wait for the disk in sync mode.
+    /// As [`cancel`](Self::cancel), but it does not wait for the disk or the database.
     pub fn try_cancel(&self) -> Result<Request<P>, Refusal> {
         let (id, _) = self.client.try_admit(Actor::Other, |core, now| core.cancel(self.id, now))?;
         Ok(self.request(id.into()))
@@ -114,24 +115,40 @@ impl<P: OrderEntry> Ticket<P> {
         &self,
         check: impl Fn(&Book, OrderKey) -> Option<Result<T, OrderError>>,
     ) -> Result<T, OrderError> {
+        self.wait_for(self.id, check).await
+    }
+
+    /// As [`wait`](Self::wait), for an answer about `request`.
+    async fn wait_for<T>(
+        &self,
+        request: ClOrdId,
+        check: impl Fn(&Book, OrderKey) -> Option<Result<T, OrderError>>,
+    ) -> Result<T, OrderError> {
         let shared = self.client.shared();
-        let (answer, undurable) = shared
-            .wait(|core| {
-                let Some((book, key)) = core.desk().find(self.id) else {
-                    return ControlFlow::Break((Err(OrderError::Archived), None));
-                };
-                match (check(book, key), interruption(core)) {
-                    (Some(answer), _) => ControlFlow::Break((answer, State::undurable(core))),
-                    (None, Some(error)) => ControlFlow::Break((Err(error), None)),
-                    (None, None) => ControlFlow::Continue(group_of(key)),
-                }
-            })
-            .await;
-        match undurable {
-            Some(place) if !shared.synced(place).await => {
-                Err(interruption(&shared.lock().core).unwrap_or(OrderError::Stopped))
+        let look = |core: &Core| {
+            if core.confirm_admitted(request).and(core.confirm_admitted(self.id)).is_err() {
+                return ControlFlow::Break((Err(OrderError::NotDelivered), None));
             }
-            _ => answer,
+            let Some((book, key)) = core.desk().find(self.id) else {
+                return ControlFlow::Break((Err(OrderError::Archived), None));
+            };
+            match (check(book, key), interruption(core)) {
+                (Some(answer), _) => ControlFlow::Break((answer, State::undurable(core))),
+                (None, Some(error)) => ControlFlow::Break((Err(error), None)),
+                (None, None) => ControlFlow::Continue(group_of(key)),
+            }
+        };
+        loop {
+            let (answer, undurable) = shared.wait(look).await;
+            let Some(place) = undurable else { return answer };
+            if shared.durable(place).await {
+                return answer;
+            }
+            // If what the answer rested on has been set aside, the new leader's entries will give another.
+            let state = shared.lock();
+            if !state.core.engine().journal().has_lost(place) {
+                return Err(interruption(&state.core).unwrap_or(OrderError::Stopped));
+            }
         }
     }
 }
@@ -173,7 +190,7 @@ impl<P: OrderEntry> Request<P> {
     pub async fn confirmed(&self) -> Result<OrderState, OrderError> {
         let id = self.id();
         self.ticket
-            .wait(|book, key| {
+            .wait_for(id, |book, key| {
                 let (order, (_, kind, progress)) = (book.state(key), book.request(id)?);
                 // Any other kind is an order that its cancel withdrew.
                 let is_cancel = matches!(kind, RequestKind::Cancel | RequestKind::Order | RequestKind::Cross);

@@ -10,7 +10,7 @@ use super::{Config, ConfigError, Secure, Wire};
 use crate::pillar::PillarVenue;
 use crate::utpdirect::UtpVenue;
 use crate::venue::AnyVenue;
-use crate::{CompId, pillar, utpdirect};
+use crate::{CompId, pillar, standby, utpdirect};
 
 const MAX_ADDRESSES: usize = 8;
 /// A host's name, a colon and a port.
@@ -21,7 +21,7 @@ enum Table<'a> {
     UtpDirect(&'a utpdirect::Settings),
 }
 
-fn within(key: &str, value: u32, range: RangeInclusive<u32>) -> Result<(), ConfigError> {
+pub(crate) fn within(key: &str, value: u32, range: RangeInclusive<u32>) -> Result<(), ConfigError> {
     let problem =
         || ConfigError::of(key, format!("{value} is not from {} to {}", range.start(), range.end()));
     if range.contains(&value) { Ok(()) } else { Err(problem()) }
@@ -69,6 +69,13 @@ impl Config {
             ));
         }
         self.tls.iter().try_for_each(super::Tls::check)?;
+        self.standby.iter().try_for_each(standby::Settings::check)?;
+        if self.standby.is_some() && !cfg!(feature = "standby") {
+            return Err(ConfigError::of(
+                "standby",
+                "this program was built without floorlink's `standby` feature",
+            ));
+        }
         crate::risk::load::check(&self.risk, self.kind())?;
 
         let (table, longest_sender, checked) = match self.table()? {
@@ -99,10 +106,21 @@ impl Config {
         }
     }
 
+    /// Checks the config, and gives the session that it describes.
+    pub(crate) fn identity(&self) -> Result<Identity, ConfigError> {
+        self.check()?;
+        let party = match self.table()? {
+            Table::Pillar(settings) => settings.target_comp_id(),
+            Table::UtpDirect(settings) => CompId::from_ascii(settings.firm().as_bytes())
+                .map_err(|why| ConfigError::of("utpdirect.firm", why))?,
+        };
+        Ok(Identity { kind: self.kind(), sender: self.sender_comp_id, party })
+    }
+
     /// Checks the config, reads the password, and gives what the core is made of.
     pub(crate) fn settings(&self) -> Result<(Settings, WireSettings, AnyVenue), ConfigError> {
-        self.check()?;
-        let (party, wire, venue, (messages, window_ms)) = match self.table()? {
+        let identity = self.identity()?;
+        let (wire, venue, (messages, window_ms)) = match self.table()? {
             Table::Pillar(settings) => {
                 let password =
                     settings.read_password().map_err(|why| ConfigError::of("pillar.password_env", why))?;
@@ -111,18 +129,15 @@ impl Config {
                     options: settings.logon_options(),
                 };
                 let venue = AnyVenue::Pillar(PillarVenue::new(settings, self.sender_comp_id));
-                (settings.target_comp_id(), wire, venue, (500, 100))
+                (wire, venue, (500, 100))
             }
             Table::UtpDirect(settings) => {
-                let firm = CompId::from_ascii(settings.firm().as_bytes())
-                    .map_err(|why| ConfigError::of("utpdirect.firm", why))?;
                 let (verbose_fills, cancel_on_disconnect) =
                     (settings.verbose_fills(), settings.cancels_on_disconnect());
                 let wire = WireSettings::Utp { verbose_fills, cancel_on_disconnect };
-                (firm, wire, AnyVenue::UtpDirect(UtpVenue::new(settings)), (1000, 1000))
+                (wire, AnyVenue::UtpDirect(UtpVenue::new(settings)), (1000, 1000))
             }
         };
-        let identity = Identity { kind: self.kind(), sender: self.sender_comp_id, party };
         let settings = Settings {
             journal: JournalSettings { identity, sync: self.sync, segment_size: self.segment_size },
             addresses: self.addresses.clone(),
@@ -142,6 +157,15 @@ impl Config {
     pub(crate) fn secure(&self) -> Result<Option<Secure>, ConfigError> {
         self.check()?;
         self.tls.as_ref().map(|tls| tls.load(&self.addresses)).transpose()
+    }
+
+    pub(crate) fn cancels_on_disconnect(&self) -> bool {
+        self.table().is_ok_and(|table| match table {
+            Table::Pillar(settings) => settings
+                .logon_options()
+                .is_some_and(|options| options.cancel_on_disconnect != pillar_fix::CancelOnDisconnect::Off),
+            Table::UtpDirect(settings) => settings.cancels_on_disconnect(),
+        })
     }
 
     pub(crate) fn queue_limit(&self) -> usize {

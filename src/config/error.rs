@@ -26,6 +26,11 @@ impl ConfigError {
         Self { key: Some(Printable(key.to_string().as_bytes()).to_string()), ..Self::new(problem) }
     }
 
+    /// Puts the key into a table.
+    pub(crate) fn in_table(self, table: &str) -> Self {
+        Self { key: self.key.map(|key| format!("{table}.{key}")), ..self }
+    }
+
     pub(crate) fn at_line(self, line: Option<usize>) -> Self {
         Self { line, ..self }
     }

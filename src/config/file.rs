@@ -41,6 +41,7 @@ impl Config {
         crate::risk::load::read_files(&mut config.risk, folder.unwrap_or(Path::new("")))?;
         if let Some(folder) = folder {
             config.journal = folder.join(&config.journal);
+            config.standby = config.standby.map(|standby| standby.relative_to(folder));
             config.tls = config.tls.map(|tls| tls.relative_to(folder));
         }
         Ok(config)

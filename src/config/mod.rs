@@ -11,13 +11,14 @@ use std::path::{Path, PathBuf};
 use floorlink_session::journal::JournalSettings;
 use serde::Deserialize;
 
+pub(crate) use self::check::within;
 pub use self::error::ConfigError;
 pub(crate) use self::file::decode;
 pub use self::tables::{Hours, Pacing};
 pub(crate) use self::tls::Secure;
 pub use self::tls::Tls;
 use crate::risk::{Limits, OwnCheck, Proposal};
-use crate::{CompId, SessionKind, pillar, utpdirect};
+use crate::{CompId, SessionKind, pillar, standby, utpdirect};
 
 /// Everything that a [`Client`](crate::Client) needs. It is checked when the client starts.
 ///
@@ -57,6 +58,7 @@ pub struct Config {
     #[serde(default)]
     pacing: Pacing,
     tls: Option<Tls>,
+    standby: Option<standby::Settings>,
     pillar: Option<pillar::Settings>,
     utpdirect: Option<utpdirect::Settings>,
     #[serde(default)]
@@ -129,6 +131,7 @@ impl Config {
             hours: None,
             pacing: Pacing::default(),
             tls: None,
+            standby: None,
             pillar: None,
             utpdirect: None,
             risk: Limits::new(),
@@ -194,6 +197,20 @@ impl Config {
     /// Speaks TLS, to whatever a firm has put in front of the gateway.
     pub fn tls(self, tls: Tls) -> Self {
         Self { tls: Some(tls), ..self }
+    }
+
+    /// Shares the session with other hosts, of which one leads. It needs the `standby` feature.
+    pub fn standby(self, standby: standby::Settings) -> Self {
+        Self { standby: Some(standby), ..self }
+    }
+
+    /// Changes the standby's settings, if it has any, as to hand in a URL from a vault.
+    pub fn map_standby(self, change: impl FnOnce(standby::Settings) -> standby::Settings) -> Self {
+        Self { standby: self.standby.map(change), ..self }
+    }
+
+    pub(crate) fn standby_settings(&self) -> Option<&standby::Settings> {
+        self.standby.as_ref()
     }
 
     /// Changes the settings of a Pillar session, as to hand in a password from a vault.

@@ -47,12 +47,27 @@ impl Tls {
         Self { certificate: Some(certificate.into()), key: Some(key.into()), ..self }
     }
 
-    pub(super) fn relative_to(self, folder: &Path) -> Self {
+    pub(crate) fn relative_to(self, folder: &Path) -> Self {
         let join = |path: PathBuf| folder.join(path);
         Self { ca: join(self.ca), certificate: self.certificate.map(join), key: self.key.map(join), ..self }
     }
 
-    pub(super) fn check(&self) -> Result<(), ConfigError> {
+    pub(crate) fn has_server_name(&self) -> bool {
+        self.server_name.is_some()
+    }
+
+    /// Its files as a TOML table, by their absolute paths.
+    #[cfg(feature = "standby")]
+    pub(crate) fn to_table(&self) -> toml::Table {
+        let files =
+            [("ca", Some(&self.ca)), ("certificate", self.certificate.as_ref()), ("key", self.key.as_ref())];
+        let entry = |(key, path): (&str, Option<&PathBuf>)| {
+            Some((key.to_owned(), std::path::absolute(path?).ok()?.to_str()?.into()))
+        };
+        files.into_iter().filter_map(entry).collect()
+    }
+
+    pub(crate) fn check(&self) -> Result<(), ConfigError> {
         match (&self.certificate, &self.key) {
             (Some(_), None) => Err(ConfigError::of("tls.key", "a certificate needs its key")),
             (None, Some(_)) => Err(ConfigError::of("tls.certificate", "a key needs its certificate")),
@@ -60,7 +75,7 @@ impl Tls {
         }
     }
 
-    pub(super) fn load(&self, addresses: &[String]) -> Result<Secure, ConfigError> {
+    pub(crate) fn client_config(&self) -> Result<ClientConfig, ConfigError> {
         let mut roots = RootCertStore::empty();
         for authority in read_pem::<CertificateDer<'_>>("tls.ca", &self.ca, "certificate")? {
             roots.add(authority).map_err(|why| ConfigError::of("tls.ca", why))?;
@@ -74,14 +89,18 @@ impl Tls {
             .with_safe_default_protocol_versions()
             .map_err(|why| ConfigError::of("tls", why))?
             .with_root_certificates(roots);
-        let config = match self.certificate.as_ref().zip(self.key.as_ref()) {
+        Ok(match self.certificate.as_ref().zip(self.key.as_ref()) {
             None => builder.with_no_client_auth(),
             Some((certificate, key)) => {
                 let chain = read_pem("tls.certificate", certificate, "certificate")?;
                 let key = read_pem::<PrivateKeyDer<'_>>("tls.key", key, "private key")?.swap_remove(0);
                 builder.with_client_auth_cert(chain, key).map_err(|why| ConfigError::of("tls.key", why))?
             }
-        };
+        })
+    }
+
+    pub(super) fn load(&self, addresses: &[String]) -> Result<Secure, ConfigError> {
+        let config = self.client_config()?;
         let name = |address: &String| {
             let name = self.server_name.as_deref().or(host_of(address)).unwrap_or_default();
             ServerName::try_from(name.to_owned())

@@ -214,7 +214,11 @@ impl Core {
                 Err(not_for_session("a drop copy sends nothing"))
             }
             SessionState::Stopped => Err(Refusal::new(RefusalCode::Stopped, "the client has been shut down")),
-            _ if class.keeps() => Ok(()),
+            SessionState::Standby => {
+                Err(standby_refusal("this host is a standby, and only the leader sends"))
+            }
+            _ if class.keeps() && !journal.is_following() => Ok(()),
+            SessionState::DatabaseDown => Err(self.outage_refusal()),
             SessionState::Ready if journal.shortage().is_some() => Err(self.journal_refusal()),
             SessionState::Ready if !self.has_room() => Err(Refusal::new(
                 RefusalCode::Busy,
@@ -237,9 +241,24 @@ impl Core {
     }
 
     #[cold]
+    fn outage_refusal(&self) -> Refusal {
+        Refusal::new(RefusalCode::Database, self.engine.journal().outage().unwrap_or_default().to_owned())
+    }
+
+    /// Fails if a request that was admitted has been set aside since, as another host took over first.
+    pub(crate) fn confirm_admitted(&self, id: ClOrdId) -> Result<(), Refusal> {
+        let is_lost = self.engine.journal().has_lost_request(id) && self.desk().find(id).is_none();
+        if is_lost { Err(standby_refusal("another host took over before it was committed")) } else { Ok(()) }
+    }
+
+    #[cold]
     pub(crate) fn journal_refusal(&self) -> Refusal {
         Refusal::new(RefusalCode::Journal, format!("the journal cannot take it: {}", self.no_room()))
     }
+}
+
+fn standby_refusal(rule: &'static str) -> Refusal {
+    Refusal::new(RefusalCode::Standby, rule)
 }
 
 fn not_for_session(rule: &'static str) -> Refusal {

@@ -11,6 +11,7 @@ use crate::{Decision, Error};
 impl Core {
     /// Records a decision and acts on it. It is safe from a loss of power once the journal has synced.
     pub fn decide(&mut self, decision: Decision, now: Now) -> Result<(), Error> {
+        self.require_lead()?;
         let first = Some(SeqNum::FIRST);
         let done = match decision {
             Decision::Resolve { order, status } => {

@@ -59,10 +59,12 @@ impl Core {
     }
 
     /// A start goes by its config, even if the journal has no room to say so.
-    pub(super) fn start_limits(&mut self, loaded: Loaded, now: Now) {
-        let is_same = loaded.limits == *self.desk().gate.limits();
-        self.risk.unstated = !is_same && self.record_limits(&loaded.limits, true, now).is_err();
-        self.install(loaded);
+    pub(super) fn start_limits(&mut self, limits: Limits, now: Now) {
+        let is_same = limits == *self.desk().gate.limits();
+        self.risk.unstated = !is_same && self.record_limits(&limits, true, now).is_err();
+        if self.risk.unstated {
+            self.engine.app_mut().gate.set_limits(limits);
+        }
     }
 
     fn install(&mut self, Loaded { limits, volumes }: Loaded) {

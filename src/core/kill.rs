@@ -57,6 +57,7 @@ impl Core {
     }
 
     pub(crate) fn kill_by(&mut self, by: Hand, asked: Timestamp, now: Now) -> Result<(), Error> {
+        self.require_lead()?;
         self.lever.unrecorded = Some((by, asked));
         let recorded = self.record_kill(now);
         self.engine.withdraw(|_, _| true, now);
@@ -117,6 +118,13 @@ impl Core {
             self.restate_kill(now)?;
         }
         Ok(self.lever.stated_at)
+    }
+
+    /// Forgets this run's part, and says whether that had a kill which the shared journal never got.
+    #[cfg(feature = "standby")]
+    pub(crate) fn take_lost_kill(&mut self) -> bool {
+        let Lever { unrecorded, stated_at } = std::mem::take(&mut self.lever);
+        unrecorded.is_some() || stated_at.is_some_and(|place| self.engine.journal().has_lost(place))
     }
 
     /// Whether this session sends orders, and so has a switch.

@@ -12,15 +12,15 @@ mod ids;
 mod kill;
 mod number;
 mod offline;
+mod role;
 pub(crate) mod stored;
 mod stored_risk;
 
 use std::fmt;
-use std::sync::Arc;
 
 use floorlink_orders::OrderState;
 use floorlink_session::Engine;
-use floorlink_session::journal::{NoRoom, Storage, Stored};
+use floorlink_session::journal::{NoRoom, Stored};
 use floorlink_types::{ClOrdId, Now};
 
 pub use self::admit::Admitted;
@@ -29,11 +29,11 @@ pub(crate) use self::desk::{GROUPS, group_of};
 use self::gate::Risk;
 use self::ids::Ids;
 use self::kill::Lever;
+use self::role::Deferred;
 use self::stored::Memo;
 pub use crate::event::cursor::Cursor;
-use crate::risk::load::Loaded;
-use crate::venue::{AnyVenue, Venue, with_venue};
-use crate::{Config, Error, JournalError};
+use crate::venue::AnyVenue;
+use crate::{Error, JournalError};
 
 /// One session and its orders.
 ///
@@ -45,6 +45,7 @@ pub struct Core {
     ids: Ids,
     lever: Lever,
     risk: Risk,
+    deferred: Option<Deferred>,
     queue_limit: usize,
     scratch: Scratch,
 }
@@ -60,24 +61,6 @@ struct Scratch {
 }
 
 impl Core {
-    /// Opens the journal in `storage`, and rebuilds the state from it.
-    pub fn open(config: &Config, storage: Arc<dyn Storage>, now: Now) -> Result<Self, Error> {
-        let (settings, wire, venue) = config.settings()?;
-        let limits = Loaded::new(config.risk().clone(), config.kind())?;
-        let (desk, folder) = (Desk::new(config.kind()), storage.name());
-        let engine = Engine::open(settings, wire, storage, desk, now)
-            .map_err(|problem| Error::Journal { folder, problem })?;
-        let ids = Ids::new(with_venue!(&venue, venue => venue.id_capacity()), engine.app().ids_reserved);
-        let (lever, risk, scratch) = Default::default();
-        let mut core = Self { engine, venue, ids, lever, risk, queue_limit: config.queue_limit(), scratch };
-        core.start_limits(limits, now);
-        // Without room, each is done when it is next needed.
-        let _ = core.restate_kill(now);
-        let _ = core.roll_day(now);
-        let _ = core.reserve_ids(now);
-        Ok(core)
-    }
-
     /// The session.
     #[inline]
     pub fn engine(&self) -> &Engine<Desk> {
@@ -118,8 +101,8 @@ impl Core {
 
     /// Drops any connection, and closes the journal. No chore may be running.
     pub fn close(&mut self, now: Now) {
-        self.return_ids(now);
-        self.engine.close(now);
+        self.wind_up(now);
+        self.engine.journal_mut().close();
     }
 
     fn memo(&mut self, memo: Memo<'_>, now: Now) -> Result<(), NoRoom> {
@@ -142,6 +125,8 @@ impl Core {
     pub(crate) fn journal_failure(&self) -> Error {
         if self.engine.journal().is_closed() {
             Error::Stopped
+        } else if self.engine.journal().is_following() {
+            self.engine.halt().cloned().map_or(Error::Standby, Error::Halted)
         } else {
             self.journal_error(self.no_room().into())
         }

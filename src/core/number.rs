@@ -13,6 +13,9 @@ impl Core {
     /// Numbers every request that may go now.
     #[inline]
     pub fn pump(&mut self, now: Now) {
+        if !self.engine.has_lease(now) {
+            return;
+        }
         self.press_kill(now);
         self.raise_alerts(now);
         while let Some(order) = self.desk().book.owed_cancel().filter(|_| self.engine.is_sending()) {

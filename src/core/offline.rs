@@ -62,6 +62,7 @@ impl Core {
             ids,
             lever: Default::default(),
             risk: Default::default(),
+            deferred: None,
             queue_limit: 0,
             scratch: Scratch::default(),
         })

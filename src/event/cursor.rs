@@ -33,6 +33,10 @@ pub struct Cursor {
     events: VecDeque<Event>,
     /// In use while the cursor is in segments that the writer no longer has at hand.
     reader: Option<Reader>,
+    /// How many of the bulletin's items have been told.
+    told: usize,
+    /// How often entries had been set aside when `reader` last read ahead.
+    losses: usize,
     told_of_failure: bool,
     is_broken: bool,
     /// The time of the last entry, which an event that is not in the journal takes for its own.
@@ -62,6 +66,8 @@ impl Cursor {
             spare: BytesMut::new(),
             events: VecDeque::new(),
             reader: None,
+            told: 0,
+            losses: journal.losses(),
             told_of_failure: false,
             is_broken: false,
             time: core.engine().now().wall,
@@ -70,12 +76,15 @@ impl Cursor {
 
     /// The events of this run.
     pub fn of_run(core: &Core) -> Self {
-        Self::at(core, core.engine().opened_at(), Place::START)
+        Self::at(core, core.engine().opened_at().min(core.engine().journal().end()), Place::START)
     }
 
     /// The events from now on.
     pub fn from_now(core: &Core) -> Self {
-        Self::at(core, core.engine().journal().end(), Place::START)
+        // What a shared journal has not committed may yet be set aside.
+        let journal = core.engine().journal();
+        let end = if journal.is_shared() { journal.durable() } else { journal.end() };
+        Self { told: core.engine().bulletin().count(), ..Self::at(core, end, Place::START) }
     }
 
     /// Every event that the journal still has.
@@ -105,7 +114,7 @@ impl Cursor {
                         again, so know a fill by its date, order and execution id";
             self.raise(News::Alarm { kind: AlarmKind::PositionLost }, text.to_owned(), position.place);
         }
-        (self.place, self.after) = (Place::first_of(segment), position.place);
+        (self.place, self.after, self.told) = (Place::first_of(segment), position.place, 0);
         Ok(self)
     }
 
@@ -161,7 +170,14 @@ impl Cursor {
         if self.is_broken {
             return Refill::Ended;
         }
+        (self.journal, self.run_start) = (journal.id(), core.engine().opened_at());
+        if self.told < core.engine().bulletin().count() && self.tell(core) {
+            return Refill::Filled;
+        }
         let Tail::Entries(place, entries) = journal.tail(self.place) else {
+            if std::mem::replace(&mut self.losses, journal.losses()) != self.losses {
+                self.reader = None;
+            }
             // In sync mode the mark itself can lie in a segment that is no longer at hand.
             let is_behind = self.place < journal.durable();
             return if is_behind { Refill::Behind(journal.durable()) } else { self.idle(core) };
@@ -178,6 +194,16 @@ impl Cursor {
             return Refill::Filled;
         }
         self.idle(core)
+    }
+
+    /// Adds the next item of the bulletin, unless all that are left are out of date.
+    #[cold]
+    fn tell(&mut self, core: &Core) -> bool {
+        let bulletin = core.engine().bulletin();
+        let item = bulletin.item(self.told);
+        self.told = item.map_or(bulletin.count(), |(_, next)| next);
+        self.time = core.engine().now().wall;
+        item.map(|((news, text), _)| self.raise(*news, text.clone(), self.passed())).is_some()
     }
 
     /// What to say when nothing more is durable.

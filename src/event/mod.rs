@@ -77,6 +77,10 @@ events! {
         Disconnected(Notice) = "disconnected",
         /// An attempt to connect ended before it was ready. Another follows.
         ConnectFailed(Notice) = "connect_failed",
+        /// This host has the lease of a shared session, and dials. `Ready` follows.
+        Leader(Notice) = "leader",
+        /// Another host has the lease. This one takes no orders, and its events are that host's.
+        Standby(Notice) = "standby",
         /// A person must act.
         Halted(Halted) = "halted",
         /// A person should look. The session goes on.

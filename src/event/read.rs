@@ -52,6 +52,8 @@ pub(super) fn notice(news: News, text: String, stamp: Stamp) -> Event {
         News::Recovering => Event::Recovering(Notice { stamp, text }),
         News::Disconnected => Event::Disconnected(Notice { stamp, text }),
         News::ConnectFailed => Event::ConnectFailed(Notice { stamp, text }),
+        News::Leader => Event::Leader(Notice { stamp, text }),
+        News::Standby => Event::Standby(Notice { stamp, text }),
         News::Halted { kind } => Event::Halted(Halted { stamp, halt: Halt::new(kind, text) }),
         News::Alarm { kind } => Event::Alarm(Alarm { stamp, kind, text, raw: None }),
     }

@@ -78,6 +78,10 @@ impl Journal {
         Ok(Self { identity: survey(&*storage)?.identity, storage })
     }
 
+    pub(crate) fn identity(&self) -> Identity {
+        self.identity
+    }
+
     /// The kind of session that it belongs to.
     pub fn kind(&self) -> SessionKind {
         self.identity.kind
@@ -153,9 +157,11 @@ impl Journal {
     /// Records a person's decision, for the next client to go by. It needs no config and no password.
     ///
     /// It fails with [`JournalError::Locked`] while a client has the journal open; then use
-    /// [`Client::decide`](crate::Client::decide). It returns once the decision would outlive a loss of power.
+    /// [`Client::decide`](crate::Client::decide). So it is on a [standby](crate::standby)'s folder, with
+    /// [`JournalError::Shared`]. It returns once the decision would outlive a loss of power.
     pub fn decide(&self, decision: Decision) -> Result<(), Error> {
         let now = Now { wall: SystemTime::now().into(), monotonic: Duration::ZERO };
+        crate::standby::refuse_if_shared(Path::new(&self.storage.name()))?;
         self.decide_at(decision, now)
     }
 

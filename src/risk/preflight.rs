@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use floorlink_session::journal::{Identity, JournalSettings};
+use floorlink_session::journal::JournalSettings;
 use rustls::pki_types::{CertificateDer, UnixTime};
 use rustls::server::ParsedCertificate;
 use rustls::{CertificateError, RootCertStore};
@@ -67,7 +67,7 @@ fn bound(certificate: &CertificateDer<'_>, seconds: u64) -> Result<Option<Timest
 
 /// Opens the config's journal, unless it has yet to be made. It must be this session's.
 pub fn journal(config: &Config) -> Result<Option<Journal>, Error> {
-    let failed = |problem| Error::Journal { folder: config.journal().display().to_string(), problem };
+    let failed = |problem| Error::in_journal(config.journal(), problem);
     if config.journal().is_file() {
         return Err(failed(io::Error::other("it is a file, where a folder is needed").into()));
     }
@@ -80,15 +80,26 @@ pub fn journal(config: &Config) -> Result<Option<Journal>, Error> {
         }
         journal => journal?,
     };
-    // The password is another check's business.
-    let wanted = config.clone().map_pillar(|pillar| pillar.password("unused")).settings()?.0.journal.identity;
-    let found = Identity { kind: journal.kind(), sender: journal.sender_comp_id(), party: journal.party() };
-    if found != wanted {
-        let why =
-            format!("it belongs to the {found}, not to the {wanted}; give each session a folder of its own");
-        return Err(failed(io::Error::other(why).into()));
+    let wanted = config.identity()?;
+    if journal.identity() != wanted {
+        return Err(failed(JournalError::other_session(journal.identity(), wanted)));
     }
     Ok(Some(journal))
+}
+
+/// Whether the config has a `[standby]` table.
+pub fn has_standby(config: &Config) -> bool {
+    config.standby_settings().is_some()
+}
+
+/// Fails if the journal is one host's copy of a shared one.
+pub fn unshared(config: &Config) -> Result<(), Error> {
+    crate::standby::refuse_if_shared(config.journal())
+}
+
+/// Whether the logon asks the gateway to cancel orders when the line drops.
+pub fn cancels_on_disconnect(config: &Config) -> bool {
+    config.cancels_on_disconnect()
 }
 
 /// The bytes that this user can add to a folder, which need not exist yet. It fails if they may not write there.

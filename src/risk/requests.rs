@@ -73,14 +73,25 @@ impl Inbox {
     }
 
     /// Adds a request, after all that wait whatever the clock says. It then outlives a loss of power.
-    pub(super) fn add(&self, wish: Wish, now: Timestamp) -> io::Result<Filed> {
-        self.make()?;
+    pub(crate) fn add(&self, wish: Wish, now: Timestamp) -> io::Result<Filed> {
         let earliest = self.waiting()?.last().map_or(0, |last| last.asked.unix_nanos().saturating_add(1));
         let nanos = now.unix_nanos().max(earliest);
         let path = self.folder.join(format!("{nanos:020}-{}.{}", std::process::id(), wish.extension()));
-        OpenOptions::new().append(true).create(true).mode(0o600).open(&path)?.sync_all()?;
-        File::open(&self.folder)?.sync_all()?;
-        Ok(Filed { asked: Timestamp::from_unix_nanos(nanos), wish, path })
+        let request = Filed { asked: Timestamp::from_unix_nanos(nanos), wish, path };
+        self.file(&request).map(|()| request)
+    }
+
+    /// Makes a request's file.
+    pub(crate) fn file(&self, request: &Filed) -> io::Result<()> {
+        self.make()?;
+        OpenOptions::new().append(true).create(true).mode(0o600).open(&request.path)?.sync_all()?;
+        File::open(&self.folder)?.sync_all()
+    }
+
+    /// The request that has this name on every host, if it is a request's.
+    #[cfg(feature = "standby")]
+    pub(crate) fn named(&self, name: &str) -> Option<Filed> {
+        Filed::named(self.folder.join(name)).filter(|request| request.name() == name)
     }
 
     /// Tells whoever waits that a request has been acted on.
@@ -100,7 +111,12 @@ impl Filed {
         Some(Self { asked, wish, path })
     }
 
-    pub(super) fn is_confirmed(&self) -> io::Result<bool> {
+    #[cfg(feature = "standby")]
+    pub(crate) fn name(&self) -> String {
+        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub(crate) fn is_confirmed(&self) -> io::Result<bool> {
         self.path.try_exists().map(|exists| !exists)
     }
 

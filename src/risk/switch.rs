@@ -29,6 +29,8 @@ pub struct SwitchRequest {
 pub struct Confirmation {
     /// Whether a client has the journal open.
     pub is_running: bool,
+    /// Whether the session is shared with other hosts. The leader then knows of the request only if it has confirmed.
+    pub is_shared: bool,
     /// Whether the client has acted on the request. If not, it is stopped or stuck, and the request waits.
     pub is_confirmed: bool,
     /// Whether it has, and is also logged on, so that its cancels can go out.
@@ -51,7 +53,7 @@ impl SwitchRequest {
     }
 
     fn make(journal: &Path, wish: Wish) -> Result<Self, Error> {
-        let (folder, failed) = (Folder::new(journal), |problem| in_folder(journal, problem));
+        let (folder, failed) = (Folder::new(journal), |problem| Error::in_journal(journal, problem));
         if folder.segments().map_err(|error| failed(error.into()))?.is_empty() {
             return Err(failed(JournalError::Empty));
         }
@@ -67,7 +69,8 @@ impl SwitchRequest {
     /// The requests that no client has acted on yet, in the order that one will.
     pub fn waiting(journal: impl AsRef<Path>) -> Result<Vec<Self>, Error> {
         let journal = journal.as_ref();
-        let waiting = Inbox::of(journal).waiting().map_err(|error| in_folder(journal, error.into()))?;
+        let waiting =
+            Inbox::of(journal).waiting().map_err(|error| Error::in_journal(journal, error.into()))?;
         Ok(waiting.into_iter().map(|filed| Self { journal: journal.to_owned(), filed }).collect())
     }
 
@@ -78,8 +81,11 @@ impl SwitchRequest {
 
     /// Reads the day, and then blocks for up to `patience`, until the client has confirmed and, after a kill, no order is open.
     ///
-    /// If no client is running it does not wait. The request stands whatever this finds, and also if it fails.
+    /// On any host of a shared session it goes to the leader. Otherwise, if no client is running it does not wait.
+    /// The request stands whatever this finds, and also if it fails.
     pub fn wait(&self, patience: Duration) -> Result<Confirmation, Error> {
+        #[cfg(feature = "standby")]
+        let mut relay = crate::standby::Relay::start(&self.journal)?;
         let journal = Journal::open(&self.journal)?;
         let mut follower = journal.follow()?;
         // A busy day takes a while to read, which must not count against the client.
@@ -89,24 +95,23 @@ impl SwitchRequest {
             // The lock and the file go only after the journal has what came before, so they are looked at first.
             let is_running = journal.is_in_use()?;
             let is_confirmed =
-                self.filed.is_confirmed().map_err(|error| in_folder(&self.journal, error.into()))?;
+                self.filed.is_confirmed().map_err(|error| Error::in_journal(&self.journal, error.into()))?;
             while follower.try_next()?.is_some() {}
             let day = follower.day();
             let is_done = || !self.is_kill() || day.open_orders().next().is_none();
             if !is_running || (is_confirmed && is_done()) || start.elapsed() >= patience {
                 return Ok(Confirmation {
                     is_running,
+                    is_shared: crate::standby::refuse_if_shared(&self.journal).is_err(),
                     is_confirmed,
                     is_connected: is_running && is_confirmed && day.is_ready(),
                     is_killed: day.is_killed(),
                     open: day.open_orders().collect(),
                 });
             }
+            #[cfg(feature = "standby")]
+            relay.iter_mut().try_for_each(crate::standby::Relay::check)?;
             std::thread::sleep(PERIOD);
         }
     }
-}
-
-fn in_folder(journal: &Path, problem: JournalError) -> Error {
-    Error::Journal { folder: journal.display().to_string(), problem }
 }

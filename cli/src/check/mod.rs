@@ -3,6 +3,7 @@
 mod journal;
 mod limits;
 mod secrets;
+mod standby;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -43,6 +44,7 @@ const CHECKS: &[(&str, Check)] = &[
     ("tls", secrets::certificates),
     ("journal", journal::session),
     ("disk", journal::room),
+    ("standby", standby::database),
     ("kill", journal::switch),
     ("limits", limits::in_force),
 ];

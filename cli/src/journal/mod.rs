@@ -106,7 +106,7 @@ pub fn failure(error: Error) -> Failure {
                 JournalError::Empty | JournalError::NotAJournal | JournalError::NoSuchDay { .. }
             )
         }
-        other => matches!(other, Error::Decision(_)),
+        other => matches!(other, Error::Decision(_) | Error::Config(_)),
     };
     if is_usage { Failure::usage(error) } else { error.into() }
 }

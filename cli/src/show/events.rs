@@ -13,6 +13,7 @@ pub fn event(event: &Event) -> Line {
         Event::Recovering(why) | Event::Disconnected(why) | Event::ConnectFailed(why) => {
             notice("reason", why)
         }
+        Event::Leader(role) | Event::Standby(role) => notice("reason", role),
         Event::Killed(switch) | Event::Released(switch) => notice("reason", switch),
         Event::LimitsChanged(limits) | Event::LimitsKept(limits) => notice("reason", limits),
         Event::LimitNeared(alert) | Event::LimitBreached(alert) => {

@@ -2,6 +2,8 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::pin::pin;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow};
 use floorlink::{Client, Event, Events, Protocol, Refusal, SessionState};
@@ -19,6 +21,18 @@ use crate::show::{Format, Line};
 
 /// The most events that are printed before a flush, and a look at the input.
 const BATCH: usize = 1024;
+
+/// How often a call that waits looks at the session's state.
+const GLANCE: Duration = Duration::from_millis(100);
+/// How long a standby waits for the leader to confirm.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+/// A line that is neither taken nor refused.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "it waits for the standby's database or leader, and may yet take effect. If it does, its events will follow"
+)]
+struct Uncommitted;
 
 /// A session, and the verbs that it takes.
 pub struct Desk<P: Protocol> {
@@ -41,8 +55,26 @@ impl<P: Protocol> Desk<P> {
     }
 
     /// Waits for a call of the client's. A signal shuts the client down, which ends the call.
-    pub fn wait<T>(&self, call: impl Future<Output = T>) -> T {
+    fn wait<T>(&self, call: impl Future<Output = T>) -> T {
         self.runtime.block_on(call)
+    }
+
+    /// Waits for a call that writes to the journal, but not through an outage, in which events and input must go on.
+    pub fn record<T, E: Into<anyhow::Error>>(
+        &self,
+        call: impl Future<Output = Result<T, E>>,
+    ) -> anyhow::Result<T> {
+        let (start, mut call) = (Instant::now(), pin!(call));
+        loop {
+            if let Ok(outcome) = self.wait(async { tokio::time::timeout(GLANCE, &mut call).await }) {
+                return outcome.map_err(Into::into);
+            }
+            match self.client.state() {
+                SessionState::DatabaseDown => return Err(Uncommitted.into()),
+                SessionState::Standby if start.elapsed() > PATIENCE => return Err(Uncommitted.into()),
+                _ => {}
+            }
+        }
     }
 
     pub fn forms(&self) -> Vec<Form> {
@@ -77,7 +109,7 @@ impl<P: Protocol> Desk<P> {
         let (sender, mut lines) = mpsc::channel(64);
         let mut sender = Some(sender);
         while !screen.is_stranded() {
-            if let Some(sender) = sender.take_if(|_| screen.has_been_ready || screen.halt.is_some()) {
+            if let Some(sender) = sender.take_if(|_| screen.has_settled || screen.halt.is_some()) {
                 self.start_input(sender, screen)?;
             }
             screen.flush()?;
@@ -148,6 +180,11 @@ impl<P: Protocol> Desk<P> {
 fn refused(error: &anyhow::Error, number: Option<u64>) -> Line {
     let (reason, refusal) = (format!("{error:#}"), error.downcast_ref::<Refusal>());
     let place = number.map(|number| format!("line {number}: ")).unwrap_or_default();
+    if error.is::<Uncommitted>() {
+        return Line::new("uncommitted", Style::Warning, format!("{place}{reason}"))
+            .with("reason", reason)
+            .with("line", number);
+    }
     Line::new("refused", Style::Bad, format!("{place}{reason}"))
         .with("reason", reason)
         .with("code", refusal.map_or("bad_input", |refusal| refusal.code().as_str()))

@@ -15,14 +15,15 @@ pub struct Screen {
     pub terminal: Option<Terminal>,
     /// Whether a person is typing, who can deal with a halt.
     pub is_attended: bool,
-    pub has_been_ready: bool,
+    /// Whether the session has been ready, or has been found to have another leader.
+    pub has_settled: bool,
     pub halt: Option<Halt>,
 }
 
 impl Screen {
     pub fn new(format: Format) -> Self {
         let is_attended = io::stdin().is_terminal();
-        Self { format, out: output::stdout(), terminal: None, is_attended, has_been_ready: false, halt: None }
+        Self { format, out: output::stdout(), terminal: None, is_attended, has_settled: false, halt: None }
     }
 
     /// Whether the session has halted with nobody there to decide.
@@ -40,7 +41,7 @@ impl Screen {
             return Ok(());
         }
         self.line(show::event(event))?;
-        self.has_been_ready |= matches!(event, Event::Ready(_));
+        self.has_settled |= matches!(event, Event::Ready(_) | Event::Standby(_));
         let Event::Halted(halt) = event else { return Ok(()) };
         self.halt = Some(Halt::clone(halt));
         if self.is_attended {

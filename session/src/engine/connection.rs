@@ -104,6 +104,7 @@ impl<A: App> Engine<A> {
     #[inline]
     pub fn deadline(&self) -> Duration {
         let phase = match self.session.phase {
+            Phase::Down(_) if self.lease <= self.last_tick => return self.last_tick + PERIOD,
             // If the last tick could not dial, the next period is soon enough to look again.
             Phase::Down(at) => Some(at).filter(|&at| at > self.last_tick),
             Phase::Dialing(at) | Phase::LoggingOn(at) | Phase::LoggingOut(at) | Phase::Closing(at) => {
@@ -117,7 +118,7 @@ impl<A: App> Engine<A> {
                 Some(self.wire.deadline().map_or(own, |wire| wire.min(own)))
             }
         };
-        [phase, self.numbering_at(), self.stale_at()]
+        [phase, self.numbering_at(), self.stale_at(), Some(self.lease)]
             .into_iter()
             .flatten()
             .fold(self.last_tick + PERIOD, Duration::min)
@@ -134,6 +135,9 @@ impl<A: App> Engine<A> {
     pub fn tick(&mut self, now: Now) {
         (self.session.now, self.last_tick) = (now, now.monotonic);
         self.in_hours = self.session.settings.hours.is_none_or(|hours| hours.contain(now.wall));
+        if !self.has_lease(now) {
+            return;
+        }
         self.watch_journal();
         self.withdraw_stale();
         self.report_withdrawn();

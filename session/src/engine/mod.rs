@@ -5,6 +5,7 @@ mod dialer;
 mod outbox;
 mod pacer;
 mod queue;
+mod role;
 mod session;
 mod stop;
 
@@ -17,6 +18,7 @@ use floorlink_types::{Now, TradingDate};
 pub use self::dialer::Attempt;
 use self::dialer::Dialer;
 use self::pacer::Pacer;
+pub use self::role::{Bulletin, Fold, Footing};
 pub(crate) use self::session::{Phase, Session};
 pub(crate) use self::stop::{Step, Stop, Trouble};
 use crate::journal::{
@@ -38,6 +40,10 @@ pub enum SessionState {
     Ready,
     /// It waits for its hours to begin.
     OutOfHours,
+    /// Another host leads the session, or none does yet. This one follows its journal, and takes no orders.
+    Standby,
+    /// This host leads, and cannot reach the standby's database. It takes no orders, and cancels wait.
+    DatabaseDown,
     /// It waits for a person.
     Halted,
     /// It is shutting down, or has.
@@ -51,6 +57,8 @@ impl fmt::Display for SessionState {
             Self::Recovering => "recovering",
             Self::Ready => "ready",
             Self::OutOfHours => "out_of_hours",
+            Self::Standby => "standby",
+            Self::DatabaseDown => "database_down",
             Self::Halted => "halted",
             Self::Stopped => "stopped",
         })
@@ -73,8 +81,13 @@ pub struct Engine<A> {
     in_hours: bool,
     told_of_shortage: bool,
     last_tick: Duration,
-    /// Where this run's entries start.
+    /// Where this run's entries start. A standby has none.
     opened_at: Place,
+    /// Until when, on the monotonic clock, no other host can be leading.
+    lease: Duration,
+    /// Why this host may neither lead nor follow.
+    barred: Option<Halt>,
+    bulletin: Bulletin,
 }
 
 impl<A: App> Engine<A> {
@@ -83,23 +96,31 @@ impl<A: App> Engine<A> {
         settings: Settings,
         wire: WireSettings,
         storage: Arc<dyn Storage>,
-        mut app: A,
+        app: A,
         now: Now,
     ) -> Result<Self, JournalError> {
-        let mut ledger = Ledger::new(settings.journal.identity.kind);
-        let (journal, torn) =
-            Journal::open(storage, settings.journal, now.wall, |entry| ledger.replay(entry, &mut app))?;
-        let home = settings.addresses.iter().position(|address| Some(address) == ledger.home.as_ref());
-        let mut engine = Self {
+        storage.lock()?;
+        let mut engine = Self::following(Fold::read(storage, settings.journal, app)?, settings, wire, now);
+        engine.lead(Footing::Alone, now)?;
+        Ok(engine)
+    }
+
+    /// A session that writes and dials nothing until it [leads](Self::lead).
+    pub fn following(fold: Fold<A>, settings: Settings, wire: WireSettings, now: Now) -> Self {
+        let Fold { journal, ledger, app } = fold;
+        Self {
             wire: wire::new(wire, &settings),
             partial: Vec::new(),
             stopping: None,
             in_hours: settings.hours.is_none_or(|hours| hours.contain(now.wall)),
             told_of_shortage: false,
             last_tick: now.monotonic,
-            opened_at: journal.end(),
+            opened_at: Place::END,
+            lease: Duration::ZERO,
+            barred: None,
+            bulletin: Bulletin::default(),
             session: Session {
-                dialer: Dialer::new(settings.addresses.len(), home.unwrap_or(0)),
+                dialer: Dialer::new(settings.addresses.len(), 0),
                 pacer: settings.pace.map(Pacer::new),
                 settings,
                 journal,
@@ -112,19 +133,7 @@ impl<A: App> Engine<A> {
                 log: Vec::new(),
                 stuck: Default::default(),
             },
-        };
-        let session = &mut engine.session;
-        session.record(Record::Opened).map_err(|_| std::io::Error::from(std::io::ErrorKind::StorageFull))?;
-        session.phase = Phase::Down(now.monotonic + session.lockout_pause());
-        if torn > 0 {
-            let text =
-                format!("the last run did not finish its last {torn} bytes; they are kept, and not read");
-            session.alarm(AlarmKind::TornTail, &text);
         }
-        if let Some(halt) = engine.halt().cloned().filter(|_| engine.day_due(now).is_none()) {
-            engine.session.tell(News::Halted { kind: halt.kind() }, halt.reason());
-        }
-        Ok(engine)
     }
 
     /// The application's state.
@@ -177,6 +186,8 @@ impl<A: App> Engine<A> {
         match self.session.phase {
             _ if self.stopping.is_some() => SessionState::Stopped,
             _ if self.halt().is_some() => SessionState::Halted,
+            _ if self.session.journal.is_following() => SessionState::Standby,
+            _ if self.session.journal.outage().is_some() => SessionState::DatabaseDown,
             Phase::Ready => SessionState::Ready,
             Phase::Recovering => SessionState::Recovering,
             _ if self.in_hours => SessionState::Connecting,
@@ -187,7 +198,7 @@ impl<A: App> Engine<A> {
     /// The halt that waits for a person.
     #[inline]
     pub fn halt(&self) -> Option<&Halt> {
-        self.session.ledger.halt()
+        if self.session.journal.is_following() { self.barred.as_ref() } else { self.session.ledger.halt() }
     }
 
     /// The notices since the last call, for a driver to log once it has let go of its lock.
@@ -218,7 +229,8 @@ impl<A: App> Engine<A> {
 
     /// The day that must begin before anything is dialled. A clock that goes back begins none.
     pub fn day_due(&self, now: Now) -> Option<TradingDate> {
-        let is_idle = matches!(self.session.phase, Phase::Down(_)) && !self.session.journal.is_closed();
+        let Session { phase, journal, .. } = &self.session;
+        let is_idle = matches!(phase, Phase::Down(_)) && !journal.is_closed() && !journal.is_following();
         is_idle.then(|| now.wall.trading_date()).filter(|&date| Some(date) > self.session.ledger.date())
     }
 
@@ -297,12 +309,11 @@ impl<A: App> Engine<A> {
         self.hang_up();
     }
 
-    /// Drops any connection, and closes the journal. No chore may be running.
-    pub fn close(&mut self, now: Now) {
+    /// Drops any connection, and writes the run's last entry.
+    pub fn wind_up(&mut self, now: Now) {
         self.session.now = now;
         self.stopping.get_or_insert(now.monotonic);
         self.hang_up();
         let _ = self.session.record(Record::Closed);
-        self.session.journal.close();
     }
 }

@@ -98,6 +98,9 @@ impl<A: App> Engine<A> {
     /// Reports waiting requests as not delivered. Cancels are spared.
     pub fn withdraw(&mut self, mut which: impl FnMut(&A, &Waiting) -> bool, now: Now) {
         self.session.now = now;
+        if self.session.journal.is_following() {
+            return;
+        }
         self.session.ledger.requests.withdraw(|request| which(&self.session.app, request));
         self.report_withdrawn();
     }

@@ -157,6 +157,10 @@ impl<A: App> Session<A> {
     /// Tells the application, if the journal has room. The log and the state show it in any case.
     pub(crate) fn tell(&mut self, news: News, text: &str) {
         let _ = self.record(Record::Notice { news, text });
+        self.note_in_log(news, text);
+    }
+
+    pub(crate) fn note_in_log(&mut self, news: News, text: &str) {
         if self.log.len() < LOG {
             self.log.push((news, text.to_owned()));
         }

@@ -173,10 +173,14 @@ impl Journal {
 
     /// Syncs on this thread.
     pub fn sync_now(&mut self) -> Result<(), NoRoom> {
-        if self.failure.is_none() && !self.closed {
+        if self.is_writing() {
             self.note_sync(sync(&self.stretches(), self.synced()));
         }
-        if self.failure.is_none() && !self.closed { Ok(()) } else { Err(NoRoom) }
+        if self.is_writing() { Ok(()) } else { Err(NoRoom) }
+    }
+
+    fn is_writing(&self) -> bool {
+        self.failure.is_none() && !self.closed && !self.is_following()
     }
 
     /// Whether a chore should be taken now, without waiting for its period.
@@ -185,12 +189,13 @@ impl Journal {
         match lane {
             Lane::Sync => {
                 let wanted = if self.settings.sync { self.end() } else { self.syncing.wanted };
-                !self.syncing.busy && wanted > self.synced() && self.failure.is_none()
+                !self.syncing.busy && wanted > self.synced() && self.is_writing()
             }
             Lane::Space => {
                 let near = self.current.size.min(self.end().offset() + AHEAD / 2);
                 !self.space.busy
                     && (self.space.touched < near || (self.space.refusal.is_none() && self.lacks_spare()))
+                    && self.is_writing()
             }
         }
     }
@@ -212,7 +217,7 @@ impl Journal {
             Lane::Space => (self.space.busy, self.space.last, true),
         };
         let is_due = self.is_urgent(lane) || (!busy && has_work && now >= last + PERIOD);
-        if !is_due || self.closed || self.failure.is_some() {
+        if !is_due || !self.is_writing() {
             return None;
         }
         Some(Chore(match lane {

@@ -80,6 +80,12 @@ pub enum JournalError {
         /// Where the entry starts.
         offset: u64,
     },
+    /// It is one host's copy of a shared journal, and only the standby's leader may add to it.
+    #[error(
+        "it is shared with other hosts through a database. Use a config with [standby], and take any decision in \
+         the leader; or run `floorlink standby go-alone`"
+    )]
+    Shared,
     /// The system refused.
     #[error(transparent)]
     Io(#[from] io::Error),
@@ -106,7 +112,8 @@ impl JournalError {
         Self::NoSuchDay { date, first: survey.spans[0].date, last: survey.date() }
     }
 
-    pub(super) fn other_session(found: Identity, wanted: Identity) -> Self {
+    #[doc(hidden)]
+    pub fn other_session(found: Identity, wanted: Identity) -> Self {
         Self::OtherSession { found: found.to_string(), wanted: wanted.to_string() }
     }
 }

@@ -30,7 +30,12 @@ impl Folder {
         Self { path: path.into(), locks: Mutex::default(), last_read: Mutex::default() }
     }
 
-    fn file(&self, number: SegmentNo) -> PathBuf {
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn file(&self, number: SegmentNo) -> PathBuf {
         self.path.join(number.to_string())
     }
 
@@ -48,13 +53,13 @@ fn guard<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn private() -> OpenOptions {
+pub(super) fn private() -> OpenOptions {
     let mut options = OpenOptions::new();
     options.read(true).write(true).create(true).mode(0o600);
     options
 }
 
-fn sync_folder(path: &Path) -> io::Result<()> {
+pub(super) fn sync_folder(path: &Path) -> io::Result<()> {
     File::open(path)?.sync_all()
 }
 
@@ -73,7 +78,7 @@ pub(super) fn read_fully(file: &File, offset: usize, buffer: &mut [u8]) -> io::R
 }
 
 /// An onlooker holds a lock shared, and only for an instant.
-fn has_writer(file: &File) -> io::Result<bool> {
+pub(super) fn has_writer(file: &File) -> io::Result<bool> {
     match file.try_lock_shared() {
         Ok(()) => file.unlock().map(|()| false),
         Err(TryLockError::WouldBlock) => Ok(true),

@@ -60,6 +60,15 @@ pub struct Identity {
     pub party: CompId,
 }
 
+impl Identity {
+    /// The number that its kind is stored as.
+    pub fn kind_number(self) -> u8 {
+        let mut out = Vec::new();
+        self.kind.put(&mut out);
+        out[0]
+    }
+}
+
 impl fmt::Display for Identity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} session {} ({})", self.kind, self.sender, self.party)

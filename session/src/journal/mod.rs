@@ -5,6 +5,7 @@
 mod chores;
 mod error;
 mod folder;
+mod follow;
 mod format;
 mod loose;
 mod mapped;
@@ -13,6 +14,7 @@ mod open;
 mod place;
 mod reader;
 mod record;
+pub mod shared;
 mod storage;
 mod stored;
 mod survey;

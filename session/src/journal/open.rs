@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use floorlink_types::Timestamp;
 
-use super::chores::{Space, Syncing};
+use super::chores::Space;
+use super::follow::Following;
 use super::format::{HEADER, Header};
 use super::writer::Page;
-use super::{
-    Entry, Identity, Journal, JournalError, JournalId, Place, Reader, Record, SegmentNo, Storage, Survey,
-};
+use super::{Entry, Identity, Journal, JournalError, JournalId, Place, Record, SegmentNo, Storage, Survey};
 
 /// On a disk that is nearly full, a segment this small still lets cancels out.
 const SMALLEST_SEGMENT: usize = 64 * 1024;
@@ -38,63 +37,47 @@ impl Journal {
         storage: Arc<dyn Storage>,
         settings: JournalSettings,
         time: Timestamp,
-        replay: impl FnMut(&Entry<'_>) -> Result<(), JournalError>,
-    ) -> Result<(Self, usize), JournalError> {
-        storage.lock()?;
-        Self::open_locked(storage.clone(), settings, time, replay).inspect_err(|_| storage.unlock())
-    }
-
-    fn open_locked(
-        storage: Arc<dyn Storage>,
-        settings: JournalSettings,
-        time: Timestamp,
         mut replay: impl FnMut(&Entry<'_>) -> Result<(), JournalError>,
     ) -> Result<(Self, usize), JournalError> {
-        let survey = Survey::take(&*storage, SegmentNo::FIRST)?;
-        let mut end = Place::START;
-        if let Some(survey) = &survey {
-            if survey.identity != settings.identity {
-                return Err(JournalError::other_session(survey.identity, settings.identity));
-            }
-            survey.require_replay()?;
-            let mut reader =
-                Reader::new(storage.clone(), survey.clone(), Place::first_of(survey.replay_from));
-            while let Some(entry) = reader.next_entry()? {
-                replay(&entry)?;
-            }
-            end = reader.next_place();
+        storage.lock()?;
+        let mut journal = Self::unread(storage, settings);
+        journal.read_on(&mut replay)?;
+        let torn = journal.begin_writing(time, replay)?;
+        journal.commit(Place::END);
+        Ok((journal, torn))
+    }
+
+    /// Begins a new segment after all that has been read, and says how many bytes of a torn tail were left aside.
+    pub(crate) fn begin_writing(
+        &mut self,
+        time: Timestamp,
+        mut replay: impl FnMut(&Entry<'_>) -> Result<(), JournalError>,
+    ) -> Result<usize, JournalError> {
+        let (storage, end) = (self.storage.clone(), self.end());
+        if self.closed || matches!(self.following, None | Some(Following::Frozen)) {
+            return Err(io::Error::other("it must be read afresh before it is written").into());
         }
+        let survey = Survey::take(&*storage, SegmentNo::FIRST)?;
         let torn = settle(&*storage, survey.as_ref(), end)?;
 
         // A new segment each time, so that no place is used again whatever was lost.
-        let number = storage.segments()?.into_iter().max().map_or(SegmentNo::FIRST, SegmentNo::next);
-        let (id, date, replay_from) = match &survey {
+        let used = storage.segments()?.into_iter().chain(self.sharing.last_lost());
+        let number = used.max().map_or(SegmentNo::FIRST, SegmentNo::next);
+        let (id, date, replay_from) = match survey {
             Some(survey) => (survey.id, survey.date(), survey.replay_from),
             None => (JournalId::born_at(time), time.trading_date(), number),
         };
-        let header = Header { number, journal: id, identity: settings.identity };
-        let (mut current, refusal) = largest_page(&*storage, header, settings.segment_size)?;
+        let header = Header { number, journal: id, identity: self.settings.identity };
+        let (mut current, refusal) = largest_page(&*storage, header, self.settings.segment_size)?;
         current.begin(time, &Record::Begin { previous: end, date, replay_from });
         let begin = Place::first_of(number);
         let bytes = current.segment.written(begin.offset()..current.end.offset());
         replay(&Entry::read(bytes, begin).ok_or_else(|| JournalError::damaged(begin))?)?;
 
-        let mut journal = Self {
-            storage,
-            settings,
-            id,
-            date,
-            replay_from,
-            current,
-            previous: None,
-            space: Space::new(number.next(), refusal),
-            syncing: Syncing::default(),
-            failure: None,
-            closed: false,
-            scratch: Vec::with_capacity(4096),
-        };
-        journal.sync_now().map_err(|_| io::Error::other(journal.failure.take().unwrap_or_default()))?;
-        Ok((journal, torn))
+        (self.id, self.date, self.replay_from, self.current) = (id, date, replay_from, current);
+        (self.space, self.following) = (Space::new(number.next(), refusal), None);
+        self.sync_now().map_err(|_| io::Error::other(self.failure.clone().unwrap_or_default()))?;
+        Ok(torn)
     }
 
     /// Syncs, gives back the space that was set aside, and unlocks. No chore may be running.
@@ -140,7 +123,7 @@ fn settle(storage: &dyn Storage, survey: Option<&Survey>, end: Place) -> io::Res
 }
 
 /// Where a segment's last byte that is not zero ends, looking from `place` on.
-fn written_length(storage: &dyn Storage, mut place: Place) -> io::Result<usize> {
+pub(super) fn written_length(storage: &dyn Storage, mut place: Place) -> io::Result<usize> {
     static ZEROS: [u8; 16 * 1024] = [0; 16 * 1024];
     let (mut length, mut buffer) = (place.offset(), vec![0; ZEROS.len()]);
     loop {

@@ -29,6 +29,9 @@ impl Place {
     /// Before every byte.
     pub const START: Self = Self(0);
 
+    /// After every byte.
+    pub const END: Self = Self(u64::MAX);
+
     /// The byte at `offset` of a segment.
     #[inline]
     pub const fn new(segment: SegmentNo, offset: usize) -> Self {

@@ -111,6 +111,10 @@ stored_enum! {
         Halted { kind: HaltKind } = 5,
         /// A person should look.
         Alarm { kind: AlarmKind } = 6,
+        /// This host leads a shared session.
+        Leader = 7,
+        /// This host follows one. No journal holds this.
+        Standby = 8,
     }
 }
 

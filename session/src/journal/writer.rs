@@ -6,7 +6,9 @@ use std::sync::Arc;
 use floorlink_types::{Timestamp, TradingDate};
 
 use super::chores::{Space, Syncing};
+use super::follow::Following;
 use super::format::{self, HEADER, Header};
+use super::shared::Sharing;
 use super::{
     Entry, Identity, JournalError, JournalId, JournalSettings, MAX_ENTRY, NoRoom, Place, Record, Segment,
     SegmentNo, Storage,
@@ -68,6 +70,8 @@ pub struct Journal {
     pub(super) previous: Option<Page>,
     pub(super) space: Space,
     pub(super) syncing: Syncing,
+    pub(super) sharing: Sharing,
+    pub(super) following: Option<Following>,
     /// Why nothing more can be made durable.
     pub(super) failure: Option<String>,
     pub(super) closed: bool,
@@ -105,7 +109,7 @@ impl Journal {
     /// What comes before this may have effects outside the process.
     #[inline]
     pub fn durable(&self) -> Place {
-        if self.settings.sync { self.synced() } else { self.end() }
+        self.sharing.committed.min(if self.settings.sync { self.synced() } else { self.end() })
     }
 
     /// Why it has stopped for good, if it has.
@@ -187,6 +191,9 @@ impl Journal {
         bytes: usize,
         day: Option<(TradingDate, Option<SegmentNo>)>,
     ) -> Result<(), NoRoom> {
+        if self.is_following() {
+            return Err(NoRoom);
+        }
         let page = self.take_spare(bytes + 2 * HEADER)?;
         if let Some((date, replay_from)) = day {
             (self.date, self.replay_from) = (date, replay_from.unwrap_or(page.end.segment()));
@@ -204,6 +211,7 @@ impl Journal {
     pub fn tail(&self, place: Place) -> Tail<'_> {
         let start = Place::first_of(self.current.end.segment());
         let (page, place) = match &self.previous {
+            _ if self.is_following() => return Tail::Behind,
             _ if place >= start => (&self.current, place),
             Some(previous) if place == previous.end => (&self.current, start),
             Some(previous) if place.segment() == previous.end.segment() => (previous, place),
@@ -217,7 +225,7 @@ impl Journal {
     #[inline]
     pub fn entry<'a>(&'a self, place: Place, buffer: &'a mut Vec<u8>) -> Result<Entry<'a>, JournalError> {
         let mut pages = std::iter::once(&self.current).chain(&self.previous);
-        let bytes = match pages.find(|page| page.end.segment() == place.segment()) {
+        let bytes = match pages.find(|page| page.end.segment() == place.segment() && !self.is_following()) {
             Some(page) => page.segment.written(place.offset()..page.end.offset()),
             None => self.read_back(place, buffer)?,
         };

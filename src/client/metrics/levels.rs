@@ -7,7 +7,9 @@ use floorlink_types::Timestamp;
 use metrics::{Gauge, Label};
 
 use super::names::{KILLED, LIMIT_USAGE, Labels, QUEUE_DEPTH, STATE};
-use crate::SessionState::{self, Connecting, Halted, OutOfHours, Ready, Recovering, Stopped};
+use crate::SessionState::{
+    self, Connecting, DatabaseDown, Halted, OutOfHours, Ready, Recovering, Standby, Stopped,
+};
 use crate::core::Core;
 use crate::risk::{Control, Figure, Scope, Usage};
 
@@ -46,7 +48,7 @@ pub(super) struct Levels<'a> {
 impl<'a> Levels<'a> {
     pub(super) fn new(labels: &'a Labels) -> Self {
         let [killed, queued] = [KILLED, QUEUE_DEPTH].map(|name| labels.gauge(name, []));
-        let states = [Connecting, Recovering, Ready, OutOfHours, Halted, Stopped];
+        let states = [Connecting, Recovering, Ready, OutOfHours, Standby, DatabaseDown, Halted, Stopped];
         let states = states.map(|state| (state, state_gauge(labels, state))).into();
         Self { labels, states, killed, queued, limits: HashMap::new() }
     }

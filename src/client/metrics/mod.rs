@@ -46,7 +46,14 @@ fn emit(shared: &Shared, labels: &Labels) {
         (Counts::new(labels, kind, id), Levels::new(labels), false);
     loop {
         let now = shared.clock().now();
-        let sample = Sample::take(&shared.lock().core, now.wall);
+        let (sample, start) = {
+            let state = shared.lock();
+            (Sample::take(&state.core, now.wall), state.core.engine().opened_at())
+        };
+        // A standby counts nothing, and each time that it leads is a run of its own.
+        if start != follower.start {
+            (follower.start, follower.reader) = (start, None);
+        }
         let read = follower.read(sample.durable, &mut counts);
         if let (Err(error), false) = (&read, is_failing) {
             tracing::warn!(parent: &shared.span, "the counters stand still, as the journal cannot be read: {error}");
@@ -74,6 +81,9 @@ impl Follower {
 
     /// Counts the entries before `end` that have not been counted.
     fn read(&mut self, end: Place, counts: &mut Counts<'_>) -> Result<(), JournalError> {
+        if end <= self.start {
+            return Ok(());
+        }
         let reader = match &mut self.reader {
             Some(reader) => reader,
             none => {

@@ -33,7 +33,7 @@ pub fn verbs<P: OrderEntry>() -> Vec<Verb<P>> {
 }
 
 fn kill<P: OrderEntry>(desk: &Desk<P>, _: &Words) -> Result<Reply> {
-    let hit: HashSet<ClOrdId> = desk.wait(desk.client.kill())?.iter().map(|order| order.id).collect();
+    let hit: HashSet<ClOrdId> = desk.record(desk.client.kill())?.iter().map(|order| order.id).collect();
     let client = desk.client.clone();
     Ok(Reply::Later(Box::pin(async move {
         // After a quick release, orders may be open that the kill never met.
@@ -52,7 +52,7 @@ fn still_open(ids: &[ClOrdId]) -> Line {
 }
 
 fn release<P: OrderEntry>(desk: &Desk<P>, _: &Words) -> Result<Reply> {
-    desk.wait(desk.client.release())?;
+    desk.record(desk.client.release())?;
     Ok(Reply::Lines(Vec::new()))
 }
 

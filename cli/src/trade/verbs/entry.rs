@@ -94,7 +94,7 @@ fn order<P: Vocabulary>(side: Side, words: &Words) -> Result<P::Order> {
 }
 
 fn submit<P: Vocabulary>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
-    desk.wait(desk.client.submit(order::<P>(words.verb.parse()?, words)?))?;
+    desk.record(desk.client.submit(order::<P>(words.verb.parse()?, words)?))?;
     Ok(Reply::Lines(Vec::new()))
 }
 
@@ -117,12 +117,12 @@ fn restate<P: Vocabulary>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
 
 fn change<P: OrderEntry>(desk: &Desk<P>, words: &Words, change: P::Change) -> Result<Reply> {
     let ticket = ticket(desk, words)?;
-    let request = desk.wait(ticket.replace(change))?;
+    let request = desk.record(ticket.replace(change))?;
     Ok(requested(words, Some(ticket.id()), Some(request.id())).into())
 }
 
 fn cancel<P: OrderEntry>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
     let ticket = ticket(desk, words)?;
-    let request = desk.wait(ticket.cancel())?;
+    let request = desk.record(ticket.cancel())?;
     Ok(requested(words, Some(ticket.id()), Some(request.id())).into())
 }

@@ -94,13 +94,13 @@ party!(of_seller, "seller");
 
 fn instruct(desk: &Desk<Pillar>, words: &Words, bulk: BulkCancel) -> Result<Reply> {
     let bulk = words.apply(words.apply(bulk, &narrowing())?, &addressing())?;
-    let id = desk.wait(desk.client.bulk_cancel(bulk))?;
+    let id = desk.record(desk.client.bulk_cancel(bulk))?;
     Ok(requested(words, None, Some(id)).into())
 }
 
 fn enter(desk: &Desk<Pillar>, words: &Words) -> Result<Reply> {
     let cross = Cross::new(words.need::<Qty>("QTY")?, words.need("SYMBOL")?, words.need("PRICE")?);
-    desk.wait(desk.client.enter_cross(words.apply(cross, &of_cross())?))?;
+    desk.record(desk.client.enter_cross(words.apply(cross, &of_cross())?))?;
     Ok(Reply::Lines(Vec::new()))
 }
 
@@ -121,8 +121,8 @@ fn out_of_turn(step: &CrossStep) -> anyhow::Error {
 
 fn trade(desk: &Desk<Pillar>, words: &Words) -> Result<Reply> {
     let trading = match (step(desk, words)?, words.get("contra")?) {
-        (CrossStep::Eligible(cross), None) => desk.wait(cross.trade())?,
-        (CrossStep::Eligible(cross), Some(contra)) => desk.wait(cross.trade_with(contra))?,
+        (CrossStep::Eligible(cross), None) => desk.record(cross.trade())?,
+        (CrossStep::Eligible(cross), Some(contra)) => desk.record(cross.trade_with(contra))?,
         (other, _) => return Err(out_of_turn(&other)),
     };
     Ok(requested(words, Some(trading.id()), None).into())
@@ -142,7 +142,7 @@ fn allocate(desk: &Desk<Pillar>, words: &Words) -> Result<Reply> {
         CrossStep::Traded(cross) => cross,
         other => return Err(out_of_turn(&other)),
     };
-    let sent = desk.wait(cross.allocate(words.apply(allocation, &of_allocation())?))?;
+    let sent = desk.record(cross.allocate(words.apply(allocation, &of_allocation())?))?;
     let lines = [sent.buy_id(), sent.sell_id()].map(|id| requested(words, Some(cross.id()), Some(id)));
     Ok(Reply::Lines(lines.into()))
 }

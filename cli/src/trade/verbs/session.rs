@@ -67,7 +67,7 @@ fn set_numbers<P: Protocol>(desk: &Desk<P>, words: &Words) -> Result<Reply> {
 }
 
 fn decide<P: Protocol>(desk: &Desk<P>, words: &Words, decision: Decision) -> Result<Reply> {
-    desk.wait(desk.client.decide(decision))?;
+    desk.record(desk.client.decide(decision))?;
     Ok(Line::new("decided", Style::Strong, words.verb).with("verb", words.verb).into())
 }
 

@@ -1,0 +1,56 @@
+//! One host's way to the database, which can be made to lose bytes without telling either end.
+
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::thread;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Loses {
+    Nothing,
+    Everything,
+    /// The database still commits, and the host never hears of it.
+    Answers,
+}
+
+pub struct Cable {
+    pub port: u16,
+    loses: Arc<AtomicU8>,
+}
+
+impl Cable {
+    pub fn to(database: u16) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let cable = Self { port: listener.local_addr().unwrap().port(), loses: Arc::default() };
+        let loses = cable.loses.clone();
+        thread::spawn(move || {
+            for host in listener.incoming().map_while(Result::ok) {
+                let Ok(server) = TcpStream::connect(("127.0.0.1", database)) else { continue };
+                carry(&host, &server, &loses, &[Loses::Everything]);
+                carry(&server, &host, &loses, &[Loses::Everything, Loses::Answers]);
+            }
+        });
+        cable
+    }
+
+    pub fn lose(&self, loses: Loses) {
+        self.loses.store(loses as u8, Ordering::SeqCst);
+    }
+}
+
+/// A connection that has lost a byte carries no more.
+fn carry(from: &TcpStream, to: &TcpStream, loses: &Arc<AtomicU8>, when: &'static [Loses]) {
+    let (mut from, mut to, loses) = (from.try_clone().unwrap(), to.try_clone().unwrap(), loses.clone());
+    to.set_nodelay(true).unwrap();
+    thread::spawn(move || {
+        let (mut buffer, mut is_dead) = ([0; 16 * 1024], false);
+        while let Ok(count @ 1..) = from.read(&mut buffer) {
+            is_dead |= when.iter().any(|&kind| kind as u8 == loses.load(Ordering::SeqCst));
+            if !is_dead && to.write_all(&buffer[..count]).is_err() {
+                break;
+            }
+        }
+        let _ = to.shutdown(Shutdown::Write);
+    });
+}

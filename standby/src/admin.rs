@@ -1,0 +1,63 @@
+//! An operator's questions and chores. Each blocks, and none touches the lease.
+
+use std::time::SystemTime;
+
+use floorlink_session::journal::shared::Piece;
+
+use crate::database::Database;
+use crate::keeper::block_on;
+use crate::{Settings, Trouble};
+
+/// What the database says of a session, and of itself.
+#[derive(Debug, Clone, Default)]
+pub struct Status {
+    /// The host whose lease is in force.
+    pub leader: Option<String>,
+    /// How often the lease has been taken.
+    pub epoch: u64,
+    /// How many records have been committed, pruned ones too.
+    pub records: u64,
+    /// Why no host may lead.
+    pub stopped: Option<String>,
+    /// Whether a commit outlives the server's loss of power.
+    pub is_synced: bool,
+    /// Whether a commit waits for a replica.
+    pub is_replicated: bool,
+}
+
+/// Asks, and makes nothing.
+pub fn status(settings: &Settings) -> Result<Status, Trouble> {
+    block_on(async {
+        let (mut database, is_known) = Database::visit(settings).await?;
+        let (is_synced, is_replicated) = database.durability().await?;
+        let status = Status { is_synced, is_replicated, ..Status::default() };
+        if !is_known {
+            return Ok(status);
+        }
+        let row = database.session().await?;
+        let (leader, epoch) = (row.holder.filter(|_| row.is_leased), row.epoch.0.cast_unsigned());
+        Ok(Status { leader, epoch, records: row.last.0, stopped: row.stopped, ..status })
+    })
+}
+
+/// Deletes the segments before the first that `keeps`, but none that a restart reads, and whatever was written
+/// before `time` of journals that have been replaced. It says how many records that was.
+pub fn prune(
+    settings: &Settings,
+    time: SystemTime,
+    keeps: impl Fn(&Piece) -> bool + Send + Sync,
+) -> Result<u64, Trouble> {
+    block_on(async {
+        let (mut database, true) = Database::visit(settings).await? else { return Ok(0) };
+        database.take_time();
+        let generation = database.session().await?.generation;
+        let segments = database.segments(generation).await?;
+        let needed = segments.last().and_then(|(_, piece)| piece.day()).map(|(_, replay_from)| replay_from);
+        let first = segments.iter().find(|(_, piece)| keeps(piece) || Some(piece.place.segment()) >= needed);
+        let old = match first {
+            Some(&(number, _)) => database.delete(generation, number).await?,
+            None => 0,
+        };
+        Ok(old + database.delete_replaced(generation, time).await?)
+    })
+}

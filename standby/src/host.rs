@@ -1,0 +1,75 @@
+//! What a keeper asks of the client that it works for.
+
+use std::io;
+use std::time::Instant;
+
+use floorlink_session::JournalError;
+use floorlink_session::journal::Place;
+use floorlink_session::journal::shared::SetAside;
+
+/// Whether a host can lead.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    /// It can.
+    Fit,
+    /// It is shutting down, and takes no lease.
+    Leaving,
+    /// Its disk has failed.
+    Failed,
+    /// It has ended its run, and waits only for the keeper.
+    Done,
+}
+
+/// Kills and releases, which wait in each host's folder under names that are the same on every host.
+pub trait Requests {
+    /// Those that wait here.
+    fn waiting(&self) -> io::Result<Vec<String>>;
+
+    /// Adds one from another host. A name that is no request's is passed over.
+    fn add(&self, name: &str) -> io::Result<()>;
+
+    /// Takes one away that the leader has acted on.
+    fn confirm(&self, name: &str) -> io::Result<()>;
+}
+
+/// A client, as its keeper sees it. It starts as a standby.
+pub trait Host {
+    /// Its kills and releases.
+    fn requests(&self) -> &impl Requests;
+
+    /// Whether it can lead.
+    fn standing(&self) -> Standing;
+
+    /// The folder has grown.
+    fn follow(&self) -> Result<(), JournalError>;
+
+    /// Another host leads, or may.
+    fn stand_by(&self, why: String);
+
+    /// It has the lease. It begins a run, and does nothing more before [`committed`](Self::committed).
+    fn lead(&self, why: String) -> Result<(), JournalError>;
+
+    /// Where its journal ends. When that next moves, it wakes the keeper.
+    fn end(&self) -> Place;
+
+    /// Resolves once it may have written more since [`end`](Self::end), or its standing may have changed.
+    fn woken(&self) -> impl Future<Output = ()>;
+
+    /// The entries before `place` are committed. It may use the gateway until `lease`.
+    fn committed(&self, place: Place, lease: Option<Instant>);
+
+    /// Why the database is of no use just now, or that it is again.
+    fn outage(&self, why: Option<String>);
+
+    /// It writes no more, and returns once nothing of its own can touch the folder.
+    fn step_down(&self);
+
+    /// It reads its folder afresh, which has lost `aside`, and is a standby again.
+    fn refold(&self, aside: Option<SetAside>) -> Result<(), JournalError>;
+
+    /// It waits for a person.
+    fn halt(&self, why: String);
+
+    /// It begins a run that nothing is committed of.
+    fn go_alone(&self) -> Result<(), JournalError>;
+}

@@ -1,0 +1,104 @@
+//! A host's start: its folder is made equal to the shared journal, or becomes it.
+
+use std::sync::Arc;
+use std::time::{Instant, SystemTime};
+
+use floorlink_session::JournalError;
+use floorlink_session::journal::shared::{Checkpoint, Generation, Pieces, RecordNo, Share};
+use floorlink_session::journal::{Folder, Place, SegmentNo, Survey};
+
+use super::{Keeper, PERIOD, Role, block_on};
+use crate::database::Database;
+use crate::{Settings, Trouble};
+
+impl Keeper {
+    /// Brings a folder up to date, which the caller has locked. It blocks, and needs the database unless the host is alone.
+    pub fn join(settings: Settings, folder: Arc<Folder>) -> Result<Self, Trouble> {
+        let mut keeper = Self::new(settings, folder);
+        block_on(keeper.start())?;
+        Ok(keeper)
+    }
+
+    async fn start(&mut self) -> Result<(), Trouble> {
+        let survey = Survey::take(&*self.copy.folder, SegmentNo::FIRST)?;
+        if let Some(survey) = survey.as_ref().filter(|survey| survey.identity != self.settings.identity) {
+            return Err(JournalError::other_session(survey.identity, self.settings.identity).into());
+        }
+        let share = self.copy.files.read()?;
+        let opened = Database::open(&self.settings).await;
+        if let Some(Share::Alone { left }) = share {
+            self.role = Role::Alone { unstopped: Some(left) };
+            if let Ok(mut database) = opened {
+                // If this fails, it is tried until it works.
+                let _ = self.stop_the_others(&mut database).await;
+            }
+            return Ok(());
+        }
+        let database = &mut opened?;
+        self.copy.known = match share {
+            Some(Share::Copy { known }) => known,
+            Some(Share::Rejoining { generation }) => self.publish(generation, database).await?,
+            _ if survey.is_some() => self.bring_in(database).await?,
+            _ => Checkpoint::default(),
+        };
+        // A host that was left behind has nothing to hold the database to.
+        let generation = database.session().await?.generation;
+        let first = database.at(self.copy.known).await?.map(|(number, _)| number);
+        if generation > self.copy.known.generation
+            || (generation == self.copy.known.generation && first > Some(self.copy.known.number))
+        {
+            self.copy.known = Checkpoint::before(generation);
+        }
+        self.copy.verify(database).await?;
+        self.aside = self.copy.align(database).await?;
+        self.copy.files.record(Share::Copy { known: self.copy.known })?;
+        while self.copy.fetch(database).await? && self.copy.known.number < database.session().await?.last {}
+        self.copy.sync()
+    }
+
+    /// Shares a journal that was kept without a standby, unless the session has a shared one already.
+    async fn bring_in(&mut self, database: &mut Database) -> Result<Checkpoint, Trouble> {
+        let generation = Generation::after(database.session().await?.generation, SystemTime::now());
+        if !database.reserve(&self.busy()).await? {
+            return Err(Trouble::Halt(format!(
+                "the journal in {} has never been shared, and the database has another for this session. To follow \
+                 that one, name an empty folder. To replace it, run `floorlink standby go-alone`, then `rejoin`",
+                self.copy.folder.path().display()
+            )));
+        }
+        self.copy.files.record(Share::Rejoining { generation })?;
+        self.publish(generation, database).await
+    }
+
+    fn busy(&self) -> String {
+        format!("{} is putting its journal into the database. Start this host again once it leads", self.name)
+    }
+
+    /// Makes this folder's journal the shared one. Other hosts see all of it or none, and a crash only repeats it.
+    async fn publish(
+        &mut self,
+        generation: Generation,
+        database: &mut Database,
+    ) -> Result<Checkpoint, Trouble> {
+        let mut known = Checkpoint::before(generation);
+        if database.session().await?.generation >= generation {
+            return Ok(known);
+        }
+        database.stop(Generation(generation.0 - 1), &self.busy()).await?;
+        database.delete(generation, RecordNo(i64::MAX.cast_unsigned())).await?;
+        let mut pieces = Pieces::after(self.copy.folder.clone(), Place::START)?;
+        while let Some(piece) = pieces.next(Place::END)? {
+            known = known.at(known.number.next(), &piece);
+            database.stage(known, &piece).await?;
+        }
+        // A leader that has been stopped can no longer renew its lease.
+        let start = Instant::now();
+        while !database.switch_to(known).await? {
+            if start.elapsed() > 2 * self.settings.lease {
+                return Err(Trouble::Database("another host still has the lease; start again".to_owned()));
+            }
+            tokio::time::sleep(PERIOD).await;
+        }
+        Ok(known)
+    }
+}
