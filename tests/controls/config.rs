@@ -37,11 +37,9 @@ fn each_fault_names_its_key() {
         ("require_locate = true", "risk.require_locate", "no field"),
         ("account.ELEVENCHARS.max_order_qty = 1", "risk.account.ELEVENCHARS.max_order_qty", "at most 10"),
     ];
-    let configs: [(fn(&str) -> String, &[_]); 2] =
-        [(toml::<Pillar>, &on_pillar), (toml::<UtpDirect>, &on_utpdirect)];
-    for (config, faults) in configs {
+    for (config, faults) in [(toml::<Pillar>(""), &on_pillar[..]), (toml::<UtpDirect>(""), &on_utpdirect)] {
         for (line, key, words) in faults {
-            let error = Config::from_toml(&config(&format!("[risk]\n{line}"))).expect_err(line);
+            let error = Config::from_toml(&format!("{config}[risk]\n{line}")).expect_err(line);
             assert!(error.key() == Some(key) && error.to_string().contains(words), "{line}: {error}");
         }
     }

@@ -7,8 +7,8 @@ use floorlink::{Config, Error, HaltKind, SessionKind, Status};
 use super::{Finding, Subject, Verdict};
 use crate::show::counted;
 
-/// Below this there is a warning. A day of a million filled orders takes about as much.
-const AMPLE_ROOM: u64 = 1 << 30;
+/// Below this there is a warning. A day of a million filled orders takes about 1.5 GiB on Pillar.
+const AMPLE_ROOM: u64 = 2 << 30;
 /// From this many logons or session rejects, Pillar's lock-out is near.
 const NEAR_LOCKOUT: u32 = 80;
 

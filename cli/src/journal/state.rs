@@ -111,6 +111,8 @@ impl State {
             "next_out": day.next_out(),
             "next_in": day.next_in(),
             "halt": day.halt().map(|halt| json!({ "kind": halt.kind().as_str(), "reason": halt.reason() })),
+            "killed": day.is_killed(),
+            "blocked": day.blocked().map(|scope| scope.to_string()).collect::<Value>(),
             "orders": self.orders,
             "addresses": counts.collect::<Value>(),
             "decisions": decisions.collect::<Value>(),
@@ -121,7 +123,8 @@ impl State {
     fn print(&self, out: &mut impl Write) -> io::Result<()> {
         let Self { journal, day, .. } = self;
         let mut line = |label: &str, text: String| {
-            let style = if label == "halted" { Style::Bad } else { Style::Faint };
+            let style =
+                if ["halted", "killed", "blocked"].contains(&label) { Style::Bad } else { Style::Faint };
             writeln!(out, "{:10}{}", Colour::of_stdout().paint(style, label), Printable(text.as_bytes()))
         };
         line("session", format!("{} {} ({})", journal.kind(), journal.sender_comp_id(), journal.party()))?;
@@ -130,6 +133,12 @@ impl State {
         if let Some(halt) = day.halt() {
             let ended = if self.is_past() { " (This halt ended with its day.)" } else { "" };
             line("halted", format!("{}: {halt}{ended}", halt.kind()))?;
+        }
+        if day.is_killed() {
+            line("killed", "the kill switch is pulled, until `floorlink release`".to_owned())?;
+        }
+        for scope in day.blocked() {
+            line("blocked", format!("{scope}, by a credit limit"))?;
         }
         line("numbers", format!("next out {}, next in {}", day.next_out(), day.next_in()))?;
         let orders: Vec<String> =

@@ -38,7 +38,12 @@ fn a_running_client_cancels_and_blocks_until_the_release() {
         assert_eq!(rig.simulator.books().open_orders().count(), 0);
         assert_eq!(desk.ask("buy 100 IBM 10 parent=P1", "refused")["code"], "killed");
 
-        assert_eq!(ask(&rig, "release", LONG).status, 0);
+        let is_killed = || {
+            objects(&run(&["journal", "state", "--json", "--journal", &rig.journal()]).stdout)[0]["killed"]
+                .clone()
+        };
+        assert_eq!(is_killed(), true);
+        assert_eq!((ask(&rig, "release", LONG).status, is_killed()), (0, json!(false)));
         desk.order("buy 100 IBM 10 parent=P1");
     }
 }
