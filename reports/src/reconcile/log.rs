@@ -79,12 +79,15 @@ impl<'a> Log<'a> {
             let journal = ledger.journal;
             let Gateway::UtpDirect { branches } = &journal.gateway else { continue };
             let mut own: HashSet<_> = branches.iter().filter_map(|it| BranchSequence::branch(it)).collect();
+            log.ids.reserve(journal.orders.len());
+            log.orders.reserve(journal.orders.len());
+            log.fills.reserve(journal.fills.len());
             for (order, place) in journal.orders.iter().zip(0..) {
                 let ids = [&order.id].into_iter().chain(&order.later_ids);
                 own.extend(ids.filter_map(|id| log.learn(at, id, place)));
             }
             for id in journal.fills.iter().map(|fill| &fill.execution.order) {
-                if ledger.known(id.as_str()).is_none() {
+                if ledger.has_strangers() && ledger.known(id.as_str()).is_none() {
                     own.extend(log.learn(at, id, ledger.stranger(id.as_str())));
                 }
             }

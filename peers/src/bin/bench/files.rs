@@ -22,6 +22,7 @@ use crate::timing::{Turn, take_turns, time};
 
 const ROWS: usize = 5_000_000;
 const FILLS: usize = 1_000_000;
+/// Work that takes seconds has one round.
 const ROUNDS: usize = 3;
 /// How many orders are open at a time while a day is made.
 const WINDOW: usize = 256;
@@ -77,7 +78,7 @@ fn summary(report: &mut Report, binary: &Path, day: &Day, rows: usize) -> Result
         ensure!(Command::new("gzip").arg("-dc").arg(&path).stdout(Stdio::null()).status()?.success());
         Ok(())
     };
-    let medians = take_turns(ROUNDS, 1, vec![turn("floorlink", ours), turn("gzip", gzip)])?;
+    let medians = take_turns(1, 1, vec![turn("floorlink", ours), turn("gzip", gzip)])?;
     let megabytes = fs::metadata(&day.file)?.len() * copies as u64 / 1_000_000;
     report.section(format!("Summary: a gzipped Badge file of {rows} rows, {megabytes} MB unpacked"));
     for median in &medians {

@@ -193,6 +193,11 @@ impl<'a> Ledger<'a> {
         self.by_client_id.get(&id.parse::<ClOrdId>().ok()?).copied()
     }
 
+    /// Whether a fill or a record has named an order that the journal does not list.
+    pub fn has_strangers(&self) -> bool {
+        !self.strangers.is_empty()
+    }
+
     /// An order that the journal does not list.
     pub fn stranger(&mut self, id: &str) -> OrderAt {
         if let Some(&at) = self.by_stranger_id.get(id) {
@@ -216,7 +221,8 @@ impl<'a> Ledger<'a> {
 
     /// Notes what a record shows of an order's end.
     pub fn saw(&mut self, order: OrderAt, fate: Fate, reason: impl FnOnce() -> Option<String>) {
-        let is_wanted = self.journal.orders.get(order as usize).is_some_and(|order| order.is_unknown);
+        let is_wanted = self.has_unknown_orders
+            && self.journal.orders.get(order as usize).is_some_and(|order| order.is_unknown);
         if is_wanted && fate.overrides(self.orders[order as usize].0) {
             self.orders[order as usize] = (fate, reason().as_deref().map(printable));
         }
