@@ -10,6 +10,7 @@ mod responder;
 mod restart;
 mod rig;
 mod round_trip;
+mod standby;
 mod submit;
 mod throughput;
 mod timing;
@@ -34,6 +35,7 @@ const GROUPS: &[Group] = &[
     ("throughput", throughput::measure),
     ("memory", memory::measure),
     ("restart", restart::measure),
+    ("standby", standby::measure),
     ("files", files::measure),
 ];
 
