@@ -17,7 +17,8 @@ impl<P: OrderEntry> Client<P> {
     /// Each order has its own result, in the same place, which means what [`submit`](Self::submit)'s does.
     /// A refusal does not hold back the orders after it. If the queue is full, it waits for room.
     ///
-    /// If it is dropped, the orders that were admitted are tracked like any other, and the rest never will be.
+    /// It is cancel safe: if it is dropped, the orders that were admitted are tracked like any other, and the
+    /// rest never will be.
     pub async fn submit_all(
         &self,
         orders: impl IntoIterator<Item: Into<P::Order>>,

@@ -40,7 +40,8 @@ use crate::{Config, ConfigError, Decision, Error, Halt, OrderState, Position, Pr
 /// One session with a gateway. It is cheap to clone, and any thread may use it.
 ///
 /// The session logs on, recovers and reconnects by itself. It runs until
-/// [`shutdown`](Self::shutdown), or until the last client, ticket and stream of events is dropped.
+/// [`shutdown`](Self::shutdown), or until the last client, ticket and stream of events is dropped. Only
+/// `shutdown` waits until the journal is free for the next client.
 pub struct Client<P: Protocol> {
     handle: Arc<Handle>,
     protocol: PhantomData<fn() -> P>,
@@ -205,7 +206,7 @@ impl<P: Protocol> Client<P> {
 
     /// Records a person's decision, and acts on it. It returns once that would outlive a loss of power.
     ///
-    /// If it is dropped after its first poll, the decision still stands.
+    /// It is cancel safe: if it is dropped after its first poll, the decision still stands.
     pub async fn decide(&self, decision: Decision) -> Result<(), Error> {
         let end = self.shared().act(Actor::Other, |state, now| {
             state.core.decide(decision, now)?;
@@ -222,8 +223,9 @@ impl<P: Protocol> Client<P> {
 
     /// Sends what waits, logs out, reads on until the gateway has too, and closes the journal.
     ///
-    /// Orders stay on NYSE's book, unless cancel on disconnect is on. If it is dropped after its
-    /// first poll, the shutdown goes on. It fails if the journal could not be synced.
+    /// Orders stay on NYSE's book, unless cancel on disconnect is on. It fails if the journal could not be synced.
+    ///
+    /// It is cancel safe: if it is dropped after its first poll, the shutdown goes on.
     pub async fn shutdown(&self) -> Result<(), Error> {
         self.handle.stop();
         let check = |core: &Core| match core.engine().journal() {

@@ -20,8 +20,8 @@ impl<P: OrderEntry> Client<P> {
     /// It writes the order itself, unless more than eight are unanswered and the last was submitted under
     /// 20 µs ago. The orders of such a burst share a write, at the latest when the caller next yields or polls.
     ///
-    /// If it is dropped, the order was either never admitted, or is tracked like any other and has a
-    /// [`Sent`](crate::Event::Sent) event. No message is ever left half written.
+    /// It is cancel safe: if it is dropped, the order was either never admitted, or is tracked like any other
+    /// and has a [`Sent`](crate::Event::Sent) event. No message is ever left half written.
     #[inline]
     pub async fn submit(&self, order: impl Into<P::Order>) -> Result<Ticket<P>, Refusal> {
         self.ask(&order.into()).await

@@ -52,6 +52,8 @@ impl<P: OrderEntry> Ticket<P> {
 
     /// Waits until the order has been filled or cancelled, or has expired.
     ///
+    /// An order that is rejected, not delivered or unknown gives an error.
+    ///
     /// It is cancel safe.
     pub async fn finished(&self) -> Result<OrderState, OrderError> {
         self.wait(|book, key| {
@@ -62,8 +64,10 @@ impl<P: OrderEntry> Ticket<P> {
 
     /// Asks for new terms. They hold once the gateway confirms them; a replace that is lost is not sent again.
     ///
-    /// An error means that it was not sent, and never will be. If it is dropped, the replace was
-    /// either never admitted, or is tracked like any other.
+    /// An error means that it was not sent, and never will be. The last fill can come first, and the
+    /// refusal is then [`OrderFinished`](crate::RefusalCode::OrderFinished).
+    ///
+    /// It is cancel safe: if it is dropped, the replace was either never admitted, or is tracked like any other.
     pub async fn replace(&self, change: impl Into<P::Change>) -> Result<Request<P>, Refusal> {
         self.ask(&change.into()).await
     }
@@ -82,7 +86,9 @@ impl<P: OrderEntry> Ticket<P> {
     /// It is taken also while the line is down, overtakes orders that wait, and is sent until the
     /// gateway has it. An order that has yet to go out is withdrawn, and reported as not delivered.
     /// It waits only in sync mode, for the disk, and with a standby, for the database.
-    /// If it is dropped, the cancel was either never admitted, or stands.
+    /// The last fill can come first, and the refusal is then [`OrderFinished`](crate::RefusalCode::OrderFinished).
+    ///
+    /// It is cancel safe: if it is dropped, the cancel was either never admitted, or stands.
     pub async fn cancel(&self) -> Result<Request<P>, Refusal> {
         let id = self.client.admit(Actor::Other, |core, now| core.cancel(self.id, now)).await?;
         Ok(self.request(id.into()))

@@ -61,7 +61,9 @@ impl Metrics {
     pub fn samples(&self, series: &str) -> Vec<f64> {
         let mut found = Vec::new();
         REGISTRY.visit_histograms(|key, samples| {
-            found.extend(self.is(key, series).then(|| samples.data()).unwrap_or_default());
+            if self.is(key, series) {
+                found.extend(samples.data());
+            }
         });
         found
     }

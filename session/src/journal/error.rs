@@ -9,7 +9,7 @@ use super::{Identity, Place, SegmentNo, Survey};
 #[non_exhaustive]
 pub enum JournalError {
     /// Another client has it open.
-    #[error("another process has it open; two clients must never share a session")]
+    #[error("another client has it open; two clients must never share a session")]
     Locked,
     /// The folder has no journal in it.
     #[error("there is no journal in it")]
