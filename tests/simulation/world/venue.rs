@@ -81,9 +81,10 @@ impl World<'_> {
         let books = self.gateway.books();
         let order = self.rng.choice(books.open_orders().collect::<Vec<&Order>>());
         let order = order.map(|order| (order.first_id(), order.leaves().get(), order.price()));
-        let fill = self
-            .rng
-            .choice(&books.executions()[self.trades_lost..])
+        let fill = self.rng.choice(&books.executions()[self.trades_lost..]);
+        // An execution id of an earlier day may be that of another trade today.
+        let fill = fill
+            .filter(|fill| fill.date() == self.true_time().trading_date())
             .map(|fill| (fill.exec_id(), fill.price()));
         match (self.rng.u32(..10), order, fill) {
             (0, _, Some((fill, _))) => _ = self.gateway.bust(fill),
