@@ -9,7 +9,7 @@ use floorlink::core::Core;
 use floorlink::risk::{Control, Scope};
 use floorlink::{ClOrdId, Event, Price, Refusal, RefusalCode, Side};
 use floorlink_session::journal::Place;
-use floorlink_simulator::{self as nyse, Books};
+use floorlink_simulator::{self as nyse, Books, ExecutionKey};
 
 use super::{Ask, Audit, Terms};
 use crate::rules::{PRICE_AGE, Rules, WINDOW};
@@ -30,6 +30,8 @@ pub struct Limits {
     recent: Vec<Recent>,
     /// What became of the orders before this may have been lost, with the power or with the gateway.
     pub blind_before: Place,
+    /// The fills with which Pillar corrects others. They use no order's open shares, so no gate could foresee them.
+    corrections: Vec<ExecutionKey>,
 }
 
 #[derive(Debug)]
@@ -59,6 +61,11 @@ impl Audit<'_> {
     /// The windows go by the wall clock, so they say nothing across a jump of that.
     pub fn forget_windows(&mut self) {
         self.limits.recent.clear();
+    }
+
+    /// The executions from `first` on come of a correction.
+    pub fn corrected(&mut self, books: &Books, first: usize) {
+        self.limits.corrections.extend(books.executions()[first..].iter().map(nyse::Execution::key));
     }
 
     pub fn reference_set(&mut self, price: Option<Price>) {
@@ -168,13 +175,18 @@ impl Audit<'_> {
             if is_held(order) {
                 against[1 - side_of(order)] += shares;
             }
-            if is_held(order) && is_known(order) && !fill.is_busted() {
+            let stands = !fill.is_busted() && !self.limits.corrections.contains(&fill.key());
+            if is_held(order) && is_known(order) && stands {
                 traded += shares * LOWEST_PRICE;
                 with[side_of(order)] += shares;
                 since = since.min(end_of(order));
             }
         }
-        let position = with[0].saturating_sub(against[0]).max(with[1].saturating_sub(against[1]));
+        // Orders that were carried into the day were let in against trades that no longer count.
+        let is_of_today = |order: &nyse::Order| Some(self.requests[&order.first_id()].date) == today;
+        let judged = books.orders().filter(|order| is_held(order) && is_known(order) && is_of_today(order));
+        let position =
+            judged.map(side_of).map(|side| with[side].saturating_sub(against[side])).max().unwrap_or(0);
         let check = |control: Control, figure: u64, limit: fn(&Rules) -> Option<u64>| {
             let limits = self.limits.history.iter().filter(|&&(end, _)| end >= since);
             let most = limits.map(|(_, rules)| limit(rules).unwrap_or(u64::MAX)).max().unwrap_or(0);

@@ -89,7 +89,9 @@ impl World<'_> {
         match (self.rng.u32(..10), order, fill) {
             (0, _, Some((fill, _))) => _ = self.gateway.bust(fill),
             (1, _, Some((fill, price))) => {
+                let first = books.executions().len();
                 _ = self.gateway.correct(fill, Price::from_nanos(price.nanos() + 10_000_000).unwrap());
+                self.audit.corrected(self.gateway.books(), first);
             }
             (2 | 3, _, Some((fill, _))) => {
                 _ = self.gateway.resend_fill(fill).inspect(|()| self.audit.tally.fate(Fate::ResentFill));
