@@ -1,14 +1,14 @@
 //! A day of the books as a Badge file.
 //!
 //! As in NYSE's, a trade is listed by the engine, and again by the broker systems for the child order and
-//! for its parent.
+//! for its parent. The child is marked as an algo's, since the engine lists no other kind as well.
 
 use std::io::Write;
 
 use floorlink_reports::badge::{
     Ack, AckEvent, Auction, Cancel, CancelReason, ChildCorrection, ChildFill, Correction, Fill, FillEvent,
-    OrderType, ParentCorrection, ParentFill, Reject, RejectEvent, RejectedMessage, ReportType, Side,
-    TimeInForce,
+    Interest, OrderType, ParentCorrection, ParentFill, Reject, RejectEvent, RejectedMessage, ReportType,
+    Side, TimeInForce,
 };
 use floorlink_reports::{Builder, Error, Exchange, Writer};
 use floorlink_types::{Price, Qty, Timestamp};
@@ -161,11 +161,11 @@ fn write_trade<W: Write>(
     let restated = match is_bust {
         _ if trade.liquidity == Liquidity::Cross => return Ok(()),
         false => [
-            restated!(ChildFill, child).parent_client_order_id(parent).build(),
+            restated!(ChildFill, child).interest(Interest::Algo).parent_client_order_id(parent).build(),
             restated!(ParentFill, parent).child_client_order_id(child).build(),
         ],
         true => [
-            (restated!(ChildCorrection, child).parent_client_order_id(parent))
+            (restated!(ChildCorrection, child).interest(Interest::Algo).parent_client_order_id(parent))
                 .correction(Correction::Bust)
                 .build(),
             (restated!(ParentCorrection, parent).child_client_order_id(child))

@@ -2,6 +2,8 @@
 
 mod chaos;
 mod crosses;
+#[cfg(feature = "reports")]
+mod day_file;
 mod fix;
 mod matching;
 mod pillar_orders;
