@@ -49,9 +49,7 @@ fn day() -> TradingDate {
 /// A day with one fill, of the firm that the seeds name.
 fn journal(kind: FileKind) -> JournalDay {
     let (mut journal, id) = match kind {
-        FileKind::MergedOrderLog => {
-            (JournalDay::utpdirect("desk", day(), "ABC"), "AB 0001/12242026")
-        }
+        FileKind::MergedOrderLog => (JournalDay::utpdirect("desk", day(), "ABC"), "AB 0001/12242026"),
         _ => (JournalDay::pillar("desk", day(), "FBOMS01".parse().unwrap()), "A1"),
     };
     let (id, price, time) = (id.parse().unwrap(), "187.25".parse().unwrap(), day().at(TimeOfDay::MIDNIGHT));
