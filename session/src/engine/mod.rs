@@ -100,7 +100,8 @@ impl<A: App> Engine<A> {
         now: Now,
     ) -> Result<Self, JournalError> {
         storage.lock()?;
-        let mut engine = Self::following(Fold::read(storage, settings.journal, app)?, settings, wire, now);
+        let fold = Fold::read(storage.clone(), settings.journal, app).inspect_err(|_| storage.unlock())?;
+        let mut engine = Self::following(fold, settings, wire, now);
         engine.lead(Footing::Alone, now)?;
         Ok(engine)
     }

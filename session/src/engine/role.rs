@@ -19,7 +19,7 @@ pub struct Fold<A> {
 }
 
 impl<A: App> Fold<A> {
-    /// Folds a journal into `app`. The caller has locked `storage`, and the journal takes that lock over.
+    /// Folds a journal into `app`. The caller has locked `storage`, and unless this fails the journal takes that lock over.
     pub fn read(
         storage: Arc<dyn Storage>,
         settings: JournalSettings,
@@ -27,7 +27,7 @@ impl<A: App> Fold<A> {
     ) -> Result<Self, JournalError> {
         let (mut journal, mut ledger) =
             (Journal::unread(storage, settings), Ledger::new(settings.identity.kind));
-        journal.read_on(|entry| ledger.replay(entry, &mut app))?;
+        journal.read_on(|entry| ledger.replay(entry, &mut app)).inspect_err(|_| journal.leave_lock())?;
         Ok(Self { journal, ledger, app })
     }
 }

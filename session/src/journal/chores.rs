@@ -121,6 +121,10 @@ impl Space {
         self.touched = 0;
     }
 
+    pub(super) fn retired(&self) -> &[Page] {
+        &self.retired
+    }
+
     pub(super) fn give_back(&mut self) -> Option<SegmentNo> {
         self.spare.take().map(|page| page.end.segment())
     }

@@ -83,11 +83,18 @@ impl Journal {
     /// Syncs, gives back the space that was set aside, and unlocks. No chore may be running.
     pub fn close(&mut self) {
         if self.sync_now().is_ok() {
-            // These only free space, and the next start does the same.
-            let _ = self.storage.finish(self.end().segment(), self.end().offset());
+            // These only free space.
+            for Page { end, .. } in self.space.retired().iter().chain(&self.previous).chain([&self.current]) {
+                let _ = self.storage.finish(end.segment(), end.offset());
+            }
             let _ = self.space.give_back().map(|spare| self.storage.remove(spare));
         }
         self.release();
+    }
+
+    /// Ends it, and leaves its storage locked.
+    pub(crate) fn leave_lock(&mut self) {
+        self.closed = true;
     }
 
     pub(crate) fn release(&mut self) {

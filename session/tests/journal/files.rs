@@ -151,6 +151,11 @@ fn space_that_was_set_aside_is_given_back_at_the_close_or_the_next_start() {
     drop(run);
     Run::open(scratch.folder()).close();
     assert!((used..used + 512).contains(&size(&scratch)));
+
+    let mut run = Run::try_open(scratch.folder(), settings(1 << 20), MORNING).unwrap();
+    (0..2).for_each(|_| run.roll(None));
+    run.close();
+    assert!((used..used + 1024).contains(&size(&scratch)), "a day that has just ended keeps its space");
 }
 
 #[test]

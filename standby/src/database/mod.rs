@@ -58,10 +58,14 @@ impl Database {
         let (hosts, patience) = (settings.database.get_hosts().len().max(1) as u32, settings.patience());
         let (client, connection) = within(patience * (hosts + 1), connecting).await?;
         let database = Self { client, connection, statements: HashMap::new(), patience, session: 0 };
-        // A commit that has not reached the database's own disk shares nothing.
-        let sql = "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
-                   SET default_transaction_isolation = 'read committed'";
-        within(patience, database.client.batch_execute(sql)).await?;
+        // A commit that has not reached the database's own disk shares nothing. And a statement that
+        // we have given up on must not keep its server process waiting for a lock.
+        let sql = format!(
+            "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
+             SET default_transaction_isolation = 'read committed'; SET lock_timeout = {}",
+            patience.as_millis()
+        );
+        within(patience, database.client.batch_execute(&sql)).await?;
         Ok(database)
     }
 

@@ -111,20 +111,19 @@ impl Copy {
         Ok(aside)
     }
 
-    /// Copies about a megabyte of records, and says whether there were any.
-    pub(super) async fn fetch(&mut self, database: &mut Database) -> Result<bool, Trouble> {
+    /// Copies about a megabyte of records. The session's row has said that there are more.
+    pub(super) async fn fetch(&mut self, database: &mut Database) -> Result<(), Trouble> {
         let records = database.after(self.known).await?;
+        let is_next =
+            |number: RecordNo| number == self.known.number.next() || self.known.number == RecordNo::default();
+        if !records.first().is_some_and(|&(number, _)| is_next(number)) {
+            return Err(self.left_behind("pruned"));
+        }
         for (number, piece) in &records {
-            if self.known.number > RecordNo::default() && *number != self.known.number.next() {
-                return Err(self.left_behind("pruned"));
-            }
             self.replica.append(piece)?;
             self.advance(*number, piece);
         }
-        if !records.is_empty() {
-            self.note()?;
-        }
-        self.sync_if_due()?;
-        Ok(!records.is_empty())
+        self.note()?;
+        self.sync_if_due()
     }
 }

@@ -55,7 +55,8 @@ impl Keeper {
         let served = self.pass_on_requests(database, requests).await?;
         let row = database.session().await?;
         self.copy.check(&row, database).await?;
-        while self.copy.known.number < row.last && self.copy.fetch(database).await? {
+        while self.copy.known.number < row.last {
+            self.copy.fetch(database).await?;
             grown()?;
         }
         // Whoever waits for one of these now finds it in this folder's journal.

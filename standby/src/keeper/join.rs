@@ -1,5 +1,6 @@
 //! A host's start: its folder is made equal to the shared journal, or becomes it.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 use std::time::{Instant, SystemTime};
 
@@ -26,8 +27,8 @@ impl Keeper {
         }
         let share = self.copy.files.read()?;
         let opened = Database::open(&self.settings).await;
-        if let Some(Share::Alone { left }) = share {
-            self.role = Role::Alone { unstopped: Some(left) };
+        if let Some(Share::Alone { .. }) = share {
+            self.role = Role::Alone { has_stopped_others: false };
             if let Ok(mut database) = opened {
                 // If this fails, it is tried until it works.
                 let _ = self.stop_the_others(&mut database).await;
@@ -52,7 +53,10 @@ impl Keeper {
         self.copy.verify(database).await?;
         self.aside = self.copy.align(database).await?;
         self.copy.files.record(Share::Copy { known: self.copy.known })?;
-        while self.copy.fetch(database).await? && self.copy.known.number < database.session().await?.last {}
+        let last = database.session().await?.last;
+        while self.copy.known.number < last {
+            self.copy.fetch(database).await?;
+        }
         self.copy.sync()
     }
 
@@ -81,8 +85,14 @@ impl Keeper {
         database: &mut Database,
     ) -> Result<Checkpoint, Trouble> {
         let mut known = Checkpoint::before(generation);
-        if database.session().await?.generation >= generation {
-            return Ok(known);
+        match database.session().await?.generation.cmp(&generation) {
+            Ordering::Less => {}
+            Ordering::Equal => return Ok(known),
+            Ordering::Greater => {
+                let why = "another host has rejoined since this one was told to. To follow that one, name an empty \
+                           folder. To replace its journal, run `floorlink standby go-alone`, then `rejoin`";
+                return Err(Trouble::Halt(why.to_owned()));
+            }
         }
         database.stop(Generation(generation.0 - 1), &self.busy()).await?;
         database.delete(generation, RecordNo(i64::MAX.cast_unsigned())).await?;

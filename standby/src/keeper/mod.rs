@@ -46,7 +46,7 @@ enum Role {
     Halted,
     /// It needs the database only to halt the other hosts.
     Alone {
-        unstopped: Option<Generation>,
+        has_stopped_others: bool,
     },
 }
 
@@ -125,7 +125,7 @@ impl Keeper {
         standing: Standing,
         host: &impl Host,
     ) -> Result<(), Trouble> {
-        if matches!(self.role, Role::Halted | Role::Alone { unstopped: None }) {
+        if matches!(self.role, Role::Halted | Role::Alone { has_stopped_others: true }) {
             *link = None;
             return Ok(());
         }
@@ -171,20 +171,18 @@ impl Keeper {
         host.refold(None)?;
         self.copy.files.record(Share::Alone { left })?;
         host.go_alone()?;
-        self.role = Role::Alone { unstopped: Some(left) };
+        self.role = Role::Alone { has_stopped_others: false };
         Ok(())
     }
 
     async fn stop_the_others(&mut self, database: &mut Database) -> Result<(), Trouble> {
-        if let Role::Alone { unstopped } = &mut self.role
-            && let Some(left) = *unstopped
-        {
+        if let Role::Alone { has_stopped_others } = &mut self.role {
             let why = format!(
                 "{} has gone on alone. Run `floorlink standby rejoin` there, start it, and then start this host again",
                 self.name
             );
-            database.stop(left, &why).await?;
-            *unstopped = None;
+            database.stop(Generation(i64::MAX.cast_unsigned()), &why).await?;
+            *has_stopped_others = true;
         }
         Ok(())
     }
