@@ -92,6 +92,17 @@ fn tab_completes_history_recalls_and_an_event_leaves_the_typed_line_whole() {
 }
 
 #[test]
+fn lines_that_are_typed_ahead_are_each_acted_on() {
+    let rig = Rig::new(Settings::pillar());
+    let mut terminal = Terminal::open(&rig);
+    terminal
+        .see(PROMPT)
+        .press(&["A1", "A2", "A3"].map(|id| format!("buy 500 IBM 10 parent=P1 id={id}\r")).concat());
+    terminal.see("accepted      A1").see("accepted      A2").see("accepted      A3").see(PROMPT);
+    assert_eq!(terminal.press("\x04").status(), Some(0));
+}
+
+#[test]
 fn a_halted_session_stays_up_for_a_decision() {
     let rig = Rig::new(Settings::pillar());
     let mut terminal = Terminal::open(&rig);
