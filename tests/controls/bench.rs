@@ -16,23 +16,6 @@ use floorlink_session::Attempt;
 use floorlink_session::journal::{Lane, Memory};
 use floorlink_simulator::{Connection, Gateway, Output, RequestKind, Settings, Site};
 
-/// Declares a module of two tests for each function that is generic over the protocol.
-macro_rules! on_both_protocols {
-    ($($name:ident),* $(,)?) => {$(
-        mod $name {
-            #[test]
-            fn pillar() {
-                super::$name::<floorlink::Pillar>();
-            }
-
-            #[test]
-            fn utpdirect() {
-                super::$name::<floorlink::UtpDirect>();
-            }
-        }
-    )*};
-}
-
 pub fn parse<T: FromStr<Err: Debug>>(text: &str) -> T {
     text.parse().unwrap()
 }

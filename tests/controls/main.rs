@@ -1,6 +1,8 @@
 //! The desk's controls, against the simulator.
 
 #[macro_use]
+#[path = "../support/both.rs"]
+mod both;
 mod bench;
 
 mod client;

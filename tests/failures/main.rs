@@ -4,6 +4,8 @@
 //! core where both protocols can fail so, and against a script of FIX text where only Pillar can.
 
 #[macro_use]
+#[path = "../support/both.rs"]
+mod both;
 mod rig;
 
 mod bytes;

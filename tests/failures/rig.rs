@@ -11,23 +11,6 @@ use floorlink::{
 use floorlink_session::Attempt;
 use floorlink_session::journal::{Lane, Memory};
 
-/// Declares a module of two tests for each function that is generic over the protocol.
-macro_rules! on_both_protocols {
-    ($($name:ident),* $(,)?) => {$(
-        mod $name {
-            #[test]
-            fn pillar() {
-                super::$name::<floorlink::Pillar>();
-            }
-
-            #[test]
-            fn utpdirect() {
-                super::$name::<floorlink::UtpDirect>();
-            }
-        }
-    )*};
-}
-
 /// Ten in the morning in New York, on a Thursday.
 pub const MORNING: &str = "2026-10-29T14:00:00Z";
 pub const PASSWORD: &str = "s3cret-marker";

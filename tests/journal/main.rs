@@ -1,12 +1,14 @@
 //! `floorlink::journal`, on journals that a client's core writes on a virtual clock and disk.
 
 #[macro_use]
-#[allow(dead_code, reason = "these tests use a part")]
-#[path = "../failures/rig.rs"]
-mod rig;
+#[path = "../support/both.rs"]
+mod both;
 #[allow(dead_code, reason = "these tests use a part")]
 #[path = "../failures/pair.rs"]
 mod pair;
+#[allow(dead_code, reason = "these tests use a part")]
+#[path = "../failures/rig.rs"]
+mod rig;
 
 mod days;
 mod deciding;

@@ -1,6 +1,8 @@
 //! The busy-poll mode and batches, against the simulator. No test of that mode has a runtime.
 
 #[macro_use]
+#[path = "../support/both.rs"]
+mod both;
 mod support;
 
 mod batches;

@@ -8,23 +8,6 @@ use tempfile::TempDir;
 /// Only a test that is failing waits this long.
 const PATIENCE: Duration = Duration::from_secs(30);
 
-/// Declares a module of two tests for each function that is generic over the protocol.
-macro_rules! on_both_protocols {
-    ($($name:ident),* $(,)?) => {$(
-        mod $name {
-            #[test]
-            fn pillar() {
-                super::$name::<floorlink::Pillar>();
-            }
-
-            #[test]
-            fn utpdirect() {
-                super::$name::<floorlink::UtpDirect>();
-            }
-        }
-    )*};
-}
-
 /// A gateway, and a folder for the journal of its client.
 pub struct Rig {
     pub nyse: Simulator,
