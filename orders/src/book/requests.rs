@@ -73,9 +73,12 @@ impl Book {
     }
 
     /// An order that needs a fresh cancel, as its last one went unanswered or named a stale id.
+    ///
+    /// A cancel names its order by the first id, so it never settles the debt of one whose id a later order has taken.
     #[inline]
     pub fn owed_cancel(&self) -> Option<OrderKey> {
-        self.owed_cancels.first().copied()
+        let has_its_id = |&key: &OrderKey| self.find(None, self.link(self.order(key).first).id) == Some(key);
+        self.owed_cancels.iter().copied().find(has_its_id)
     }
 
     /// Takes in what the session found out about a request. A report that came first outranks it.

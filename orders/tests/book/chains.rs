@@ -167,3 +167,13 @@ fn a_priority_update_brings_a_new_exchange_id() {
     assert_eq!(desk.hear(update), [ChangeKind::PriorityUpdated]);
     assert_eq!(desk.state("A").exchange_id, Some(parse("77")));
 }
+
+#[test]
+fn an_id_that_a_journal_admits_twice_is_not_owed_cancels_without_end() {
+    let mut desk = Desk::with_open(100);
+    desk.order("A", 100);
+    desk.book.owe_cancels(|_, _| true);
+    assert!(desk.book.owed_cancel().is_some());
+    desk.cancel("C", "A");
+    assert_eq!(desk.book.owed_cancel(), None);
+}
