@@ -10,7 +10,7 @@ const MAX_VERSION: usize = 13;
 /// Some engines pad BodyLength with zeros.
 const MAX_LENGTH_DIGITS: usize = 20;
 /// The length of `10=000` and its SOH.
-pub(super) const TRAILER: usize = 7;
+pub(crate) const TRAILER: usize = 7;
 
 /// What stands at the start of a buffer.
 #[derive(Debug, Clone)]

@@ -49,12 +49,24 @@ impl<'a> Message<'a> {
     /// The value of BeginString(8): `FIX` and any version.
     #[inline]
     pub fn begin_string(&self) -> &'a [u8] {
+        if self.bytes.starts_with(b"8=FIX.4.2\x01") {
+            return &self.bytes["8=".len().."8=FIX.4.2".len()];
+        }
         self.bytes["8=".len()..].split(|&byte| byte == SOH).next().unwrap_or_default()
     }
 
     /// The value of MsgType(35). Of an unknown type, the first seven bytes are kept.
     #[inline]
     pub fn msg_type(&self) -> MsgType {
+        // The commonest needs no look-up: the body of every message starts with this field.
+        if self.bytes[self.body..].starts_with(b"35=8\x01") {
+            MsgType::ExecutionReport
+        } else {
+            self.any_msg_type()
+        }
+    }
+
+    fn any_msg_type(&self) -> MsgType {
         let value = self.raw(tag::MSG_TYPE).unwrap_or_default();
         MsgType::from_ascii(value).unwrap_or_else(|_| MsgType::Unknown(Unknown::start_of(value)))
     }

@@ -13,10 +13,14 @@ pub use decode::Decode;
 use digits::Short;
 pub use fields::{Field, Fields, Run};
 pub use frame::{Frame, read};
-#[cfg(target_arch = "x86_64")]
-pub(crate) use index::{BLOCK, Index};
 pub use message::Message;
 pub use sum::checksum;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use {
+    frame::TRAILER,
+    index::{BLOCK, Index},
+    slots::{HASH_BITS, MULTIPLIER},
+};
 
 /// The eight bytes from `at` on, the first in the lowest place.
 #[inline(always)]

@@ -16,7 +16,7 @@ pub(super) const SECRET: usize = 2;
 const SHARED: usize = 3;
 pub(super) const SLOTS: usize = SHARED + ROWS.len();
 
-const HASH_BITS: u32 = 11;
+pub(crate) const HASH_BITS: u32 = 11;
 
 /// How a field starts: the SOH before it, its tag and `=`, if those fit in a word.
 #[inline(always)]
@@ -38,7 +38,12 @@ pub(super) const fn key_in(word: u64) -> u64 {
 
 #[inline(always)]
 pub(super) const fn slot(key: u64) -> usize {
-    SLOT_OF_HASH[hash(key, MULTIPLIER)] as usize
+    slot_of_hash(hash(key, MULTIPLIER))
+}
+
+#[inline(always)]
+pub(super) const fn slot_of_hash(hash: usize) -> usize {
+    SLOT_OF_HASH[hash % SLOT_OF_HASH.len()] as usize
 }
 
 #[inline(always)]
@@ -46,7 +51,7 @@ const fn hash(key: u64, multiplier: u64) -> usize {
     (key.wrapping_mul(multiplier) >> (u64::BITS - HASH_BITS)) as usize
 }
 
-const MULTIPLIER: u64 = FOUND.0;
+pub(crate) const MULTIPLIER: u64 = FOUND.0;
 const SLOT_OF_HASH: &[u8; 1 << HASH_BITS] = &FOUND.1;
 
 /// The first multiplier of a pseudo-random series under which no two slots clash.

@@ -19,6 +19,7 @@ pub(crate) struct Index([Span; SLOTS]);
 
 /// The places of the SOH before a field and of the SOH that ends it. A frame's length fits.
 #[derive(Clone, Copy)]
+#[repr(C, align(4))]
 struct Span {
     before: u16,
     end: u16,
@@ -50,6 +51,16 @@ impl Index {
     /// Fills an empty index from a frame with a sound head and trailer, and returns its checksum.
     #[inline(always)]
     pub(super) fn fill(&mut self, frame: &[u8]) -> u8 {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sum) = crate::unchecked::avx512::Avx512::detect().and_then(|wide| wide.scan(self, frame))
+        {
+            return sum;
+        }
+        self.fill_without_avx512(frame)
+    }
+
+    #[inline(always)]
+    fn fill_without_avx512(&mut self, frame: &[u8]) -> u8 {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = crate::unchecked::avx2::Avx2::detect() {
             return avx2.scan(self, frame);
@@ -96,6 +107,18 @@ impl Index {
             }
         };
         step(first, 0, rest.len() - TRAILER);
+        if self.0[DATA_LENGTH].is_some() {
+            self.walk(frame);
+        }
+    }
+
+    /// As [`scan`](Self::scan), given the place of every SOH, and the hash of the tag after each but the last.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn fill_from(&mut self, frame: &[u8], places: &[u16], hashes: &[u16]) {
+        for (&[before, end], &hash) in places.array_windows().zip(hashes).rev() {
+            self.0[slots::slot_of_hash(hash.into())] = Span { before, end };
+        }
         if self.0[DATA_LENGTH].is_some() {
             self.walk(frame);
         }
