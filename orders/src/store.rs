@@ -37,6 +37,20 @@ impl<T> Arena<T> {
         index
     }
 
+    /// Writes where the next item will go, so that it meets no page fault.
+    #[inline]
+    pub(crate) fn make_ready(&mut self)
+    where
+        T: Copy,
+    {
+        if let Some(chunk) = self.chunks.last_mut()
+            && let Some(&last) = chunk.last()
+            && let Some(next) = chunk.spare_capacity_mut().first_mut()
+        {
+            next.write(last);
+        }
+    }
+
     #[inline]
     pub(crate) fn get(&self, index: u32) -> &T {
         &self.chunks[index as usize / CHUNK][index as usize % CHUNK]
@@ -55,7 +69,7 @@ impl<T> Arena<T> {
 /// First in, first out, in chunks.
 #[derive(Debug)]
 pub(crate) struct Queue<T> {
-    /// None is empty.
+    /// None is empty, unless it is the only one.
     chunks: VecDeque<VecDeque<T>>,
     /// The last one that was emptied, so that a steady flow allocates nothing.
     spare: VecDeque<T>,
@@ -92,9 +106,10 @@ impl<T> Queue<T> {
 
     #[inline]
     pub(crate) fn pop_if(&mut self, goes: impl FnOnce(&T) -> bool) -> Option<T> {
+        let has_more = self.chunks.len() > 1;
         let chunk = self.chunks.front_mut()?;
         let item = chunk.pop_front_if(|item| goes(item))?;
-        if chunk.is_empty() {
+        if has_more && chunk.is_empty() {
             self.spare = self.chunks.pop_front()?;
         }
         self.length -= 1;
@@ -107,16 +122,21 @@ impl<T> Queue<T> {
 }
 
 const SHARDS: usize = 256;
-/// The room that a shard starts with, so that none grows during a day's first 20,000 orders.
+/// The room that a shard starts with, so that hardly any grows during a day's first 10,000 orders.
 const FIRST_ROOM: usize = 112;
 
 /// A hash table in parts, each of which grows on its own.
 #[derive(Debug)]
-pub(crate) struct Shards<T>(Box<[HashTable<T>; SHARDS]>);
+pub(crate) struct Shards<T> {
+    parts: Box<[HashTable<T>; SHARDS]>,
+    /// The one that was last changed.
+    latest: usize,
+    has_first_room: bool,
+}
 
 impl<T> Default for Shards<T> {
     fn default() -> Self {
-        Self(Box::new(std::array::from_fn(|_| HashTable::new())))
+        Self { parts: Box::new(std::array::from_fn(|_| HashTable::new())), latest: 0, has_first_room: false }
     }
 }
 
@@ -124,16 +144,22 @@ impl<T> Shards<T> {
     /// The part for a hash. It goes by bits that a table uses for neither its bucket nor its tag.
     #[inline]
     pub(crate) fn of(&self, hash: u64) -> &HashTable<T> {
-        &self.0[(hash >> 32) as usize % SHARDS]
+        &self.parts[(hash >> 32) as usize % SHARDS]
     }
 
     #[inline]
     pub(crate) fn of_mut(&mut self, hash: u64) -> &mut HashTable<T> {
-        let shard = &mut self.0[(hash >> 32) as usize % SHARDS];
-        if shard.capacity() == 0 {
-            *shard = HashTable::with_capacity(FIRST_ROOM);
+        self.latest = (hash >> 32) as usize % SHARDS;
+        &mut self.parts[self.latest]
+    }
+
+    /// Gives each part its first room. From then on, grows the part that was last changed if it is full, so that the next key to fall there need not.
+    #[inline]
+    pub(crate) fn make_ready(&mut self, hash: impl Fn(&T) -> u64) {
+        if !std::mem::replace(&mut self.has_first_room, true) {
+            self.parts.iter_mut().for_each(|part| part.reserve(FIRST_ROOM.saturating_sub(part.len()), &hash));
         }
-        shard
+        self.parts[self.latest].reserve(1, hash);
     }
 }
 
@@ -155,9 +181,10 @@ struct Slot {
 #[derive(Clone, Copy)]
 pub(crate) struct Hashed(u64);
 
-/// The table takes its bucket from the low bits and its tag from the high ones.
+/// The table takes its bucket from the low bits, and its tag from the high ones, in which neighbours must differ.
+#[inline]
 fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+    u64::from(hash.wrapping_mul(0x9e37_79b9)) << 32 | u64::from(hash)
 }
 
 impl Index {
@@ -166,12 +193,24 @@ impl Index {
         Hashed(self.hasher.hash_one(key))
     }
 
+    /// The hash of a key that is one of a small `family`. Those are kept side by side, so that keys which
+    /// count up mostly find their part of the table in the processor's cache.
+    #[inline]
+    pub(crate) fn hash_member(&self, family: impl Hash, member: u8) -> Hashed {
+        Hashed(self.hasher.hash_one(family).wrapping_add(member.into()))
+    }
+
     #[inline]
     pub(crate) fn find(&self, key: Hashed, is_match: impl Fn(u32) -> bool) -> Option<u32> {
         let hash = key.0 as u32;
         let found =
             self.shards.of(key.0).find(spread(hash), |slot| slot.hash == hash && is_match(slot.place));
         found.map(|slot| slot.place)
+    }
+
+    #[inline]
+    pub(crate) fn make_ready(&mut self) {
+        self.shards.make_ready(|slot| spread(slot.hash));
     }
 
     /// Points `key` at `place`, also if it pointed elsewhere.

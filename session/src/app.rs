@@ -2,21 +2,39 @@
 
 use floorlink_types::{ClOrdId, Timestamp, TradingDate};
 
-use crate::journal::{Fate, Notes, Place};
+use crate::journal::{Fate, JournalError, Notes, Place, SessionKind};
 
 /// A fold over the journal. It gets the same calls live and after a restart.
 pub trait App: Send + 'static {
+    /// What an application message says.
+    type Digest: Send;
+
+    /// What the detail of an admission says.
+    type Request: Send + PartialEq;
+
+    /// Reads the detail of an admission. It needs no state, so a restart does it on another thread.
+    fn request(id: ClOrdId, detail: &[u8]) -> Option<Self::Request>;
+
+    /// Reads an application message of the day `date`. It needs no state, so a restart does it on another thread.
+    fn digest(kind: SessionKind, date: TradingDate, message: Inbound<'_, '_>) -> Self::Digest;
+
     /// A trading day starts. It is also the first call of all.
     fn begin_day(&mut self, date: TradingDate);
 
     /// A request was admitted, in the entry at `place`.
-    fn admitted(&mut self, id: ClOrdId, place: Place, detail: &[u8], notes: &mut Notes<'_>);
+    fn admitted(&mut self, request: &Self::Request, place: Place, notes: &mut Notes<'_>);
 
     /// A request got its number.
     fn numbered(&mut self, id: ClOrdId);
 
-    /// An application message came.
-    fn received(&mut self, message: Inbound<'_, '_>, time: Timestamp, notes: &mut Notes<'_>) -> Whose;
+    /// An application message came. Its bytes are a whole and sound message.
+    fn received(
+        &mut self,
+        digest: &Self::Digest,
+        message: &[u8],
+        time: Timestamp,
+        notes: &mut Notes<'_>,
+    ) -> Whose;
 
     /// The session found out what became of a request.
     fn settled(&mut self, id: ClOrdId, fate: Fate<'_>, notes: &mut Notes<'_>);
@@ -37,6 +55,16 @@ pub enum Inbound<'m, 'a> {
     Utp(&'a [u8]),
 }
 
+impl<'a> Inbound<'_, 'a> {
+    #[inline]
+    pub(crate) fn as_bytes(self) -> &'a [u8] {
+        match self {
+            Self::Fix(message) => message.as_bytes(),
+            Self::Utp(bytes) => bytes,
+        }
+    }
+}
+
 /// What a report shows about the journal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Whose {
@@ -55,4 +83,21 @@ pub enum Outcome {
     Answered,
     /// Nothing, and it no longer matters: it cancels an order that has ended.
     Moot,
+}
+
+/// Reads the application message that the entry at `place` holds.
+#[inline(always)]
+pub(crate) fn digest_stored<A: App>(
+    kind: SessionKind,
+    date: TradingDate,
+    message: &[u8],
+    place: Place,
+) -> Result<A::Digest, JournalError> {
+    if kind == SessionKind::UtpDirect {
+        return Ok(A::digest(kind, date, Inbound::Utp(message)));
+    }
+    match &pillar_fix::Message::parse(message) {
+        Ok(message) => Ok(A::digest(kind, date, Inbound::Fix(message))),
+        Err(_) => Err(JournalError::damaged(place)),
+    }
 }

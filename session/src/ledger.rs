@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use floorlink_types::{SeqNum, Timestamp, TradingDate};
+use floorlink_types::{ClOrdId, SeqNum, Timestamp, TradingDate};
 
+use crate::app::digest_stored;
 use crate::journal::{
-    Decision, Entry, JournalError, News, Notes, Place, Record, Role, SegmentNo, SessionKind,
+    Class, Decision, Entry, JournalError, News, Notes, Place, Record, Role, SegmentNo, SessionKind,
 };
 use crate::requests::{Requests, Waiting};
 use crate::{App, Halt, Inbound, Whose};
@@ -16,6 +17,14 @@ pub(crate) struct Stamp {
     pub(crate) place: Place,
     pub(crate) time: Timestamp,
     pub(crate) monotonic: Duration,
+}
+
+impl Stamp {
+    /// That of an earlier run, whose monotonic clock means nothing now.
+    #[inline]
+    pub(crate) fn stored(place: Place, time: Timestamp) -> Self {
+        Self { place, time, monotonic: Duration::ZERO }
+    }
 }
 
 /// The day's logons and session rejects on one address.
@@ -140,56 +149,87 @@ impl Ledger {
     }
 
     /// As [`replay`](Self::replay), and the application makes its notes again.
-    #[inline(always)]
-    pub fn replay_noting(
+    #[inline]
+    pub fn replay_noting<A: App>(
         &mut self,
         entry: &Entry<'_>,
-        app: &mut impl App,
+        app: &mut A,
         notes: &mut Notes<'_>,
     ) -> Result<(), JournalError> {
-        let stamp = Stamp { place: entry.place, time: entry.time, monotonic: Duration::ZERO };
         match entry.record {
             Record::Received { role: role @ (Role::Report | Role::StrayReport), through, message } => {
-                if self.kind == SessionKind::UtpDirect {
-                    self.report(role, through, Inbound::Utp(message), entry.time, app, notes);
-                } else {
-                    let message = pillar_fix::Message::parse(message)
-                        .map_err(|_| JournalError::damaged(entry.place))?;
-                    self.report(role, through, Inbound::Fix(&message), entry.time, app, notes);
-                }
+                let digest = digest_stored::<A>(self.kind, self.today(), message, entry.place)?;
+                self.digested(role, through, (&digest, message), entry.time, app, notes);
             }
-            _ => self.apply(&entry.record, stamp, app, notes),
+            _ => self.apply(&entry.record, Stamp::stored(entry.place, entry.time), app, notes),
         }
         Ok(())
     }
 
+    #[inline]
+    fn today(&self) -> TradingDate {
+        self.date().unwrap_or_else(|| Timestamp::default().trading_date())
+    }
+
     /// Folds in an application message.
     #[inline]
-    pub(crate) fn report(
+    pub(crate) fn report<A: App>(
         &mut self,
         role: Role,
         seq: SeqNum,
         message: Inbound<'_, '_>,
         time: Timestamp,
-        app: &mut impl App,
+        app: &mut A,
+        notes: &mut Notes<'_>,
+    ) {
+        let digest = A::digest(self.kind, self.today(), message);
+        self.digested(role, seq, (&digest, message.as_bytes()), time, app, notes);
+    }
+
+    /// Folds in an application message that has been read.
+    #[inline]
+    pub(crate) fn digested<A: App>(
+        &mut self,
+        role: Role,
+        seq: SeqNum,
+        (digest, message): (&A::Digest, &[u8]),
+        time: Timestamp,
+        app: &mut A,
         notes: &mut Notes<'_>,
     ) {
         if role == Role::Report {
             (self.last_report, self.has_witness) = (seq, true);
             self.hear(seq, time);
         }
-        let whose = app.received(message, time, notes);
+        let whose = app.received(digest, message, time, notes);
         self.forgot_orders |= self.suspect && whose == Whose::Forgotten;
         self.requests.prune(app);
     }
 
+    /// Folds in an admission whose detail has been read.
+    #[inline(always)]
+    pub(crate) fn admit<A: App>(
+        &mut self,
+        id: ClOrdId,
+        class: Class,
+        request: Option<&A::Request>,
+        stamp: Stamp,
+        app: &mut A,
+        notes: &mut Notes<'_>,
+    ) {
+        self.requests.admit(Waiting { id, class, place: stamp.place, since: stamp.monotonic });
+        if let Some(request) = request {
+            app.admitted(request, stamp.place, notes);
+        }
+    }
+
     /// Folds in any record but an application message.
     #[inline(always)]
-    pub(crate) fn apply(
+    pub(crate) fn apply<A: App>(
         &mut self,
         record: &Record<'_>,
         stamp: Stamp,
-        app: &mut impl App,
+        app: &mut A,
         notes: &mut Notes<'_>,
     ) {
         match *record {
@@ -202,8 +242,7 @@ impl Ledger {
             }
             Record::Closed => (self.running, self.in_sync) = (false, false),
             Record::Admitted { id, class, detail } => {
-                self.requests.admit(Waiting { id, class, place: stamp.place, since: stamp.monotonic });
-                app.admitted(id, stamp.place, detail, notes);
+                self.admit(id, class, A::request(id, detail).as_ref(), stamp, app, notes);
             }
             Record::Numbered { id, seq, .. } => {
                 self.next_out = seq.next();

@@ -11,6 +11,7 @@ mod engine;
 pub mod journal;
 mod ledger;
 mod notice;
+mod replay;
 mod requests;
 mod settings;
 mod wire;

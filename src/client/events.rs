@@ -2,7 +2,7 @@ use std::fmt;
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll, Waker, ready};
 
 use atomic_waker::AtomicWaker;
 use futures_core::Stream;
@@ -47,7 +47,7 @@ impl Events {
         if self.dry_at == Some(self.handle.shared.news()) {
             return None;
         }
-        match self.advance(false) {
+        match self.advance(None) {
             Poll::Ready(event) => event,
             Poll::Pending => None,
         }
@@ -57,26 +57,23 @@ impl Events {
     fn poll_event(&mut self, cx: &mut Context<'_>) -> Poll<Option<Event>> {
         // A long catch-up must leave the driver its turn on the same thread.
         let budget = ready!(tokio::task::coop::poll_proceed(cx));
-        let event = match self.cursor.take() {
-            Some(event) => Some(event),
-            None => {
-                self.waker.register(cx.waker());
-                ready!(self.advance(true))
-            }
-        };
-        budget.made_progress();
-        Poll::Ready(event)
+        let event = self.advance(Some(cx.waker()));
+        if event.is_ready() {
+            budget.made_progress();
+        }
+        event
     }
 
     #[inline]
-    fn advance(&mut self, will_wait: bool) -> Poll<Option<Event>> {
+    fn advance(&mut self, waker: Option<&Waker>) -> Poll<Option<Event>> {
         loop {
             if let Some(event) = self.cursor.take() {
                 return Poll::Ready(Some(event));
             }
+            waker.into_iter().for_each(|waker| self.waker.register(waker));
             let mut state = self.handle.shared.lock();
             let refill = self.cursor.refill(&state.core);
-            state.streams_wait |= will_wait && refill == Refill::Empty;
+            state.streams_wait |= waker.is_some() && refill == Refill::Empty;
             self.dry_at = (refill == Refill::Empty).then(|| self.handle.shared.news());
             drop(state);
             match refill {

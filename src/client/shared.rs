@@ -359,7 +359,11 @@ impl State {
             }
         }
         self.burst.release();
-        line.flush(self.core.engine_mut())
+        let is_flushed = line.flush(self.core.engine_mut());
+        if actor == Actor::Submitter {
+            self.core.make_ready(now);
+        }
+        is_flushed
     }
 
     #[inline]

@@ -75,7 +75,9 @@ impl Core {
 
         let id = self.id_for(first, now)?;
         let Some((second, end)) = second else {
-            return self.admit(first, id, order, 0..*split, now).map(|()| id.into());
+            self.admit(first, id, order, 0..*split, now)?;
+            self.scratch.drafted = Some(id);
+            return Ok(id.into());
         };
         let second_id = self.id_for(second, now)?;
         let room = self.engine.journal_mut().reserve(now.wall, MAX_PARTS, MAX_BODY + ENVELOPE);
@@ -124,6 +126,7 @@ impl Core {
             P::venue(&self.venue).ok_or_else(|| not_for_session("this session speaks another protocol"))?;
 
         self.scratch.bodies.clear();
+        self.scratch.drafted = None;
         for (part, slot) in drafts.iter_mut().enumerate().take(ask.parts()) {
             let draft = ask.draft(part, venue, &basis, &mut self.scratch.bodies)?;
             if let Some(order) =
@@ -180,7 +183,7 @@ impl Core {
         let gated_at = (draft.is_gated() && self.desk().gate.has_windows()).then_some(now.wall);
         Admission { request, body: &self.scratch.bodies[body], gated_at }.put(&mut self.scratch.entry);
         self.engine
-            .admit(id, class_of(draft.kind), &self.scratch.entry, now)
+            .admit(id, class_of(draft.kind), (&(request, gated_at), &self.scratch.entry), now)
             .map_err(|NoRoom| self.journal_refusal())
     }
 

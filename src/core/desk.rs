@@ -2,7 +2,8 @@
 
 use floorlink_orders::risk::{Action, Gate, Level, Usage};
 use floorlink_orders::{
-    Book, Change, OrderKey, OrderState, Progress, Reason, Receipt, ReportKind, RequestKind,
+    Book, Change, OrderKey, OrderState, Progress, Reason, Receipt, Report, ReportKind, Request, RequestKind,
+    Terms,
 };
 use floorlink_session::journal::{Fate, Notes, Place, take};
 use floorlink_session::{App, Inbound, Outcome, SessionKind, Whose};
@@ -10,6 +11,7 @@ use floorlink_types::{ClOrdId, Timestamp, TradingDate};
 
 use super::kill::Switch;
 use super::stored::{Admission, Kept, Memo, Note};
+use crate::venue::Unreadable;
 use crate::{pillar, utpdirect};
 
 /// Orders fall into this many groups, so that a report wakes few of the tasks that wait on other orders.
@@ -101,7 +103,33 @@ impl Desk {
     }
 }
 
+/// The terms that a report gives its order. Only those of other people's orders are ever asked for.
+#[inline(never)]
+fn terms_in(kind: SessionKind, message: &[u8]) -> Terms {
+    match kind {
+        SessionKind::UtpDirect => utpdirect::terms(message),
+        _ => pillar_fix::Message::parse(message).map(|message| pillar::terms(&message)).unwrap_or_default(),
+    }
+}
+
 impl App for Desk {
+    type Digest = Result<Report, Unreadable>;
+    /// With when it passed the risk gate, if it counts towards a limit that has a window.
+    type Request = (Request, Option<Timestamp>);
+
+    #[inline]
+    fn request(id: ClOrdId, detail: &[u8]) -> Option<Self::Request> {
+        Admission::take(id, detail).map(|admission| (admission.request, admission.gated_at))
+    }
+
+    #[inline]
+    fn digest(kind: SessionKind, date: TradingDate, message: Inbound<'_, '_>) -> Self::Digest {
+        match message {
+            Inbound::Fix(message) => pillar::read(message, kind == SessionKind::DropCopy),
+            Inbound::Utp(message) => utpdirect::read(message, date),
+        }
+    }
+
     fn begin_day(&mut self, date: TradingDate) {
         let today = self.book.next_day();
         self.yesterday = Some(std::mem::replace(&mut self.book, today));
@@ -112,15 +140,13 @@ impl App for Desk {
     }
 
     #[inline]
-    fn admitted(&mut self, id: ClOrdId, place: Place, detail: &[u8], notes: &mut Notes<'_>) {
-        if let Some(admission) = Admission::take(id, detail) {
-            let (book, tell) = self.split(notes);
-            book.admit(&admission.request, Receipt(place.0), tell);
-            if let Some(time) = admission.gated_at {
-                self.gate.count(&mut self.book, &admission.request, time);
-            }
-            self.gate.watch(&mut self.book);
+    fn admitted(&mut self, (request, gated_at): &Self::Request, place: Place, notes: &mut Notes<'_>) {
+        let (book, tell) = self.split(notes);
+        book.admit(request, Receipt(place.0), tell);
+        if let Some(time) = *gated_at {
+            self.gate.count(&mut self.book, request, time);
         }
+        self.gate.watch(&mut self.book);
     }
 
     #[inline]
@@ -129,23 +155,22 @@ impl App for Desk {
     }
 
     #[inline]
-    fn received(&mut self, message: Inbound<'_, '_>, time: Timestamp, notes: &mut Notes<'_>) -> Whose {
-        let is_drop_copy = self.kind == SessionKind::DropCopy;
-        let report = match message {
-            Inbound::Fix(message) => pillar::read(message, is_drop_copy),
-            Inbound::Utp(message) => utpdirect::read(message, self.date),
-        };
-        let report = match &report {
+    fn received(
+        &mut self,
+        digest: &Self::Digest,
+        message: &[u8],
+        time: Timestamp,
+        notes: &mut Notes<'_>,
+    ) -> Whose {
+        let report = match digest {
             Ok(report) => report,
             Err(why) => {
                 notes.add(|out| Note::put_unreadable(why, out));
                 return Whose::Expected;
             }
         };
-        let terms = || match message {
-            Inbound::Fix(message) => pillar::terms(message),
-            Inbound::Utp(message) => utpdirect::terms(message),
-        };
+        let kind = self.kind;
+        let terms = || terms_in(kind, message);
         let (book, tell) = self.split(notes);
         let is_ours = book.report(report, time, terms, tell);
         self.gate.watch(&mut self.book);

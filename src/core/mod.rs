@@ -55,6 +55,8 @@ pub struct Core {
 struct Scratch {
     /// The bodies of the requests in hand.
     bodies: Vec<u8>,
+    /// The request whose body that is, if it has just been admitted. It need not be read back to be numbered.
+    drafted: Option<ClOrdId>,
     /// The body of the order that they are about.
     standing: Vec<u8>,
     entry: Vec<u8>,
@@ -97,6 +99,14 @@ impl Core {
         let _ = self.roll_day(now);
         self.engine.tick(now);
         self.pump(now);
+    }
+
+    /// Does what would otherwise hold up the next order. The time for it is just after one has been written.
+    #[inline]
+    pub(crate) fn make_ready(&mut self, now: Now) {
+        let (gate, book) = self.engine.app_mut().gate_and_book();
+        gate.make_session_ready(now.wall);
+        book.make_ready();
     }
 
     /// Drops any connection, and closes the journal. No chore may be running.

@@ -37,7 +37,11 @@ impl Core {
         let (key, kind, _) =
             self.desk().book.request(id).filter(|&(.., progress)| progress == Progress::Waiting)?;
         let has_ended = self.desk().book.status(key).is_finished();
-        self.scratch.bodies.clear();
+        let is_at_hand = self.scratch.drafted.take_if(|drafted| *drafted == id).is_some();
+        if !is_at_hand {
+            self.scratch.bodies.clear();
+            self.scratch.drafted = None;
+        }
         let named = match kind {
             RequestKind::Cancel | RequestKind::Replace | RequestKind::CrossTrade if has_ended => return None,
             // Its side and symbol are enough, so not even a failing disk holds a cancel back.
@@ -50,7 +54,7 @@ impl Core {
             }
             _ => None,
         };
-        if kind != RequestKind::Cancel {
+        if kind != RequestKind::Cancel && !is_at_hand {
             read_body(
                 self.engine.journal(),
                 request.place,

@@ -149,6 +149,9 @@ impl Cursor {
 
     #[inline]
     fn read_entry(&mut self) -> Option<usize> {
+        if Entry::only_numbers(&self.chunk) {
+            return Entry::length(&self.chunk).filter(|&length| length <= self.chunk.len());
+        }
         let entry = Entry::read(&self.chunk, self.place)?;
         let is_outdated = entry.place < self.run_start
             && matches!(entry.record, Record::Notice { news, .. } if !matches!(news, News::Alarm { .. }));

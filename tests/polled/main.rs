@@ -6,4 +6,5 @@ mod both;
 mod support;
 
 mod batches;
+mod long_journal;
 mod sessions;

@@ -1,4 +1,5 @@
 use std::fmt::{self, Write};
+use std::hash::{Hash, Hasher};
 
 use crate::Problem;
 
@@ -41,17 +42,22 @@ impl Alphabet {
         }
     }
 
-    /// Whether it allows each of a word's eight bytes.
+    /// The top bit of each of a word's bytes that it does not allow, and perhaps of some after the first such.
     #[inline(always)]
-    fn allows_all(self, word: u64) -> bool {
+    fn strays(self, word: u64) -> u64 {
         let each = |byte: u8| u64::from_le_bytes([byte; 8]);
-        match self {
-            // A byte below the space borrows, and one above `~` has or gains its top bit.
-            Self::Printable => {
-                (word.wrapping_sub(each(b' ')) | word.wrapping_add(each(1)) | word) & each(0x80) == 0
-            }
-            _ => word.to_le_bytes().iter().fold(true, |allowed, &byte| allowed & self.allows(byte)),
-        }
+        // Only a byte that is not ASCII can carry into the next.
+        let within =
+            |low: u8, high: u8| word.wrapping_add(each(0x80 - low)) & !word.wrapping_add(each(0x7f - high));
+        let allowed = match self {
+            Self::Printable => within(b' ', b'~'),
+            Self::Digits => within(b'0', b'9'),
+            Self::Capitals => within(b'A', b'Z'),
+            Self::CapitalsAndDigits => within(b'A', b'Z') | within(b'0', b'9'),
+            Self::SymbolRoot => within(b'!', b'~') & !within(b'a', b'z') & !within(b'.', b'.'),
+            Self::SymbolSuffix => within(b'!', b'~') & !within(b'a', b'z'),
+        };
+        (!allowed | word) & each(0x80)
     }
 
     fn in_words(self) -> &'static str {
@@ -88,11 +94,29 @@ fn word_at(text: &[u8], at: usize) -> (u64, u64) {
     (if at == 0 { word } else { 0 }, full)
 }
 
+/// The bytes from `at` on, with zeros for those past the end.
+#[inline(always)]
+fn padded_word<const N: usize>(bytes: &[u8; N], at: usize) -> u64 {
+    let (mut word, size) = ([0; 8], (N - at).min(8));
+    word[..size].copy_from_slice(&bytes[at..at + size]);
+    u64::from_le_bytes(word)
+}
+
 /// Up to `N` ASCII characters, padded with zeros so that equality and order are those of the array.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Inline<const N: usize> {
     bytes: [u8; N],
     length: u8,
+}
+
+/// In whole words, which a hasher takes with no loop or call. The padding gives the length away.
+impl<const N: usize> Hash for Inline<N> {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        for index in 0..N.div_ceil(8) {
+            state.write_u64(padded_word(&self.bytes, 8 * index));
+        }
+    }
 }
 
 impl<const N: usize> Inline<N> {
@@ -105,7 +129,7 @@ impl<const N: usize> Inline<N> {
             // The number of steps depends on `N` alone, so the text goes through registers with no loop or call.
             for at in (0..N).step_by(8) {
                 let (word, full) = word_at(text, at);
-                allowed &= alphabet.allows_all(full);
+                allowed &= alphabet.strays(full) == 0;
                 let length = (N - at).min(8);
                 bytes[at..at + length].copy_from_slice(&word.to_le_bytes()[..length]);
             }
@@ -114,6 +138,36 @@ impl<const N: usize> Inline<N> {
             }
         }
         Err(Self::diagnose(text, alphabet))
+    }
+
+    /// Takes what [`append_counted`](Self::append_counted) wrote from the front of `input`. It may be empty.
+    #[inline(always)]
+    pub(crate) fn take_counted(input: &mut &[u8], alphabet: Alphabet) -> Option<Self> {
+        const EDGE: &[[u8; 128]; 2] = &[[0xff; 128], [0; 128]];
+        let (&length, rest) = input.split_first().filter(|&(&length, _)| usize::from(length) <= N)?;
+        let text;
+        (text, *input) = rest.split_at_checked(length.into())?;
+        // Reading on past the text, and masking that off, is quicker than any test of its length.
+        let Some(source) = rest.first_chunk::<N>() else { return Self::take_last(text, alphabet) };
+        let keep: &[u8; N] = EDGE.as_flattened()[128 - text.len()..].first_chunk()?;
+        let (mut bytes, mut strays) = ([0; N], 0);
+        for at in (0..N).step_by(8) {
+            let (keep, size) = (padded_word(keep, at), (N - at).min(8));
+            let word = padded_word(source, at) & keep;
+            strays |= alphabet.strays(word) & keep;
+            bytes[at..at + size].copy_from_slice(&word.to_le_bytes()[..size]);
+        }
+        (strays == 0).then_some(Self { bytes, length })
+    }
+
+    #[inline(always)]
+    fn take_last(text: &[u8], alphabet: Alphabet) -> Option<Self> {
+        if text.is_empty() { Some(Self::EMPTY) } else { Self::new(text, alphabet).ok() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.length == 0
     }
 
     #[cold]
@@ -128,6 +182,24 @@ impl<const N: usize> Inline<N> {
     #[inline]
     pub(crate) fn as_bytes(&self) -> &[u8] {
         &self.bytes[..usize::from(self.length).min(N)]
+    }
+
+    /// Its padded bytes as words, less the low four bits of the byte at `at`, and those bits.
+    #[inline(always)]
+    pub(crate) fn without_digit<const WORDS: usize>(&self, at: usize) -> ([u64; WORDS], u8) {
+        let words = std::array::from_fn(|index| {
+            padded_word(&self.bytes, 8 * index) & !(u64::from(at / 8 == index) * (0xf << (at % 8 * 8)))
+        });
+        (words, self.bytes.get(at).map_or(0, |byte| byte & 0xf))
+    }
+
+    /// Appends its length in one byte, and its text. Copying all of the array and cutting it short needs no call.
+    #[inline(always)]
+    pub(crate) fn append_counted(&self, out: &mut Vec<u8>) {
+        out.push(self.length);
+        let end = out.len() + usize::from(self.length);
+        out.extend_from_slice(&self.bytes);
+        out.truncate(end);
     }
 
     #[inline]
@@ -152,6 +224,12 @@ mod tests {
                         Inline::<N>::new(&text, alphabet).ok().map(|read| read.bytes.to_vec()),
                         expected
                     );
+                    for after in [&[][..], &[0xff; N]] {
+                        let stored = [&[length as u8], &text[..], after].concat();
+                        let mut input = &stored[..];
+                        let taken = Inline::<N>::take_counted(&mut input, alphabet);
+                        assert!(taken == Inline::new(&text, alphabet).ok() && input == after);
+                    }
                 }
                 text[at] = before;
             }
@@ -161,6 +239,9 @@ mod tests {
     #[test]
     fn every_byte_is_judged_and_kept_at_every_place_of_every_length() {
         check::<4>(Alphabet::Digits, b"0189");
+        check::<4>(Alphabet::CapitalsAndDigits, b"A9Z0");
+        check::<5>(Alphabet::Capitals, b"AZM");
+        check::<16>(Alphabet::SymbolRoot, b"-/`{!~");
         check::<10>(Alphabet::SymbolSuffix, b"PRA.~!1");
         check::<20>(Alphabet::Printable, b" ~Aa0/z");
         check::<32>(Alphabet::Printable, b"~ !}5");

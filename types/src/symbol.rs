@@ -55,6 +55,20 @@ impl Symbol {
     pub fn parts(&self) -> (&[u8], &[u8]) {
         (self.root.as_bytes(), self.suffix.as_bytes())
     }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn append_counted(&self, out: &mut Vec<u8>) {
+        self.root.append_counted(out);
+        self.suffix.append_counted(out);
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn take_counted(input: &mut &[u8]) -> Option<Self> {
+        let root = Inline::take_counted(input, Alphabet::SymbolRoot).filter(|root| !root.is_empty())?;
+        Some(Self { root, suffix: Inline::take_counted(input, Alphabet::SymbolSuffix)? })
+    }
 }
 
 impl FromStr for Symbol {

@@ -36,6 +36,18 @@ macro_rules! texts {
             pub fn as_bytes(&self) -> &[u8] {
                 self.0.as_bytes()
             }
+
+            #[doc(hidden)]
+            #[inline(always)]
+            pub fn append_counted(&self, out: &mut Vec<u8>) {
+                self.0.append_counted(out);
+            }
+
+            #[doc(hidden)]
+            #[inline(always)]
+            pub fn take_counted(input: &mut &[u8]) -> Option<Self> {
+                Inline::take_counted(input, Alphabet::$alphabet).filter(|text| !text.is_empty()).map(Self)
+            }
         }
 
         impl FromStr for $name {
@@ -89,4 +101,16 @@ texts! {
     Strategy: "strategy", 20, Printable;
     /// Free text that goes with an order.
     Text: "text", 80, Printable;
+}
+
+impl ClOrdId {
+    /// What it shares with the ids that differ only in the last digit of their counter, and that digit.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn family(&self) -> ([u64; 3], u8) {
+        // On UTPDirect the counter is followed by the date.
+        let (text, date) = (self.as_bytes(), "/MMDDYYYY".len());
+        let end = text.len().checked_sub(date).filter(|&at| text[at] == b'/').unwrap_or(text.len());
+        self.0.without_digit(end.wrapping_sub(1))
+    }
 }

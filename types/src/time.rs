@@ -53,6 +53,7 @@ impl Timestamp {
     }
 
     /// The instant `span` later, or the last that can be held.
+    #[inline]
     pub fn saturating_add(self, span: Duration) -> Self {
         Self(self.0.saturating_add(u64::try_from(span.as_nanos()).unwrap_or(u64::MAX)))
     }
@@ -131,16 +132,19 @@ impl TradingDate {
     }
 
     /// The year.
+    #[inline]
     pub fn year(self) -> u16 {
         self.0.year().unsigned_abs()
     }
 
     /// The month, from 1.
+    #[inline]
     pub fn month(self) -> u8 {
         self.0.month().unsigned_abs()
     }
 
     /// The day of the month, from 1.
+    #[inline]
     pub fn day(self) -> u8 {
         self.0.day().unsigned_abs()
     }

@@ -75,11 +75,12 @@ impl Book {
                 counted: Default::default(),
                 ..order
             });
+            next.trades.make_room(new_key);
             next.recount(new_key);
             next.owed_cancels.extend(self.owed_cancels.contains(&key).then_some(new_key));
             orders.insert(key, new_key);
         }
-        next.trades = self.trades.carry(|key| orders.get(&key).copied());
+        self.trades.carry(&mut next.trades, |key| orders.get(&key).copied());
         next
     }
 }

@@ -13,7 +13,7 @@ use floorlink_types::{ClOrdId, OrderId, ParentId, Price, Qty, Side, Symbol};
 use self::trades::Trades;
 use crate::risk::tallies::{Commitment, LineKey, Tallies};
 use crate::status::Cause;
-use crate::store::{Arena, Index};
+use crate::store::{Arena, Hashed, Index};
 use crate::{
     Change, ChangeKind, CrossState, OrderState, Origin, Progress, Reason, Receipt, RequestKind, Status, Terms,
 };
@@ -150,9 +150,10 @@ impl Book {
         let live = !order.status.is_finished();
         let under_way = |kind: RequestKind| {
             let recent = self.chain(key).take_while(|&(link, _)| link != order.first);
-            live && recent
-                .take(Self::RECENT)
-                .any(|(_, link)| link.kind == kind && link.progress.is_under_way())
+            live && order.last != order.first
+                && recent
+                    .take(Self::RECENT)
+                    .any(|(_, link)| link.kind == kind && link.progress.is_under_way())
         };
         OrderState {
             id: first.id,
@@ -228,6 +229,15 @@ impl Book {
         Some(self.link(self.order(key).first)).filter(|link| link.is_ours()).map(|link| link.receipt)
     }
 
+    /// Does ahead of time what would hold up the next request. It changes nothing that can be seen.
+    #[inline]
+    pub fn make_ready(&mut self) {
+        self.orders.make_ready();
+        self.links.make_ready();
+        self.ids.make_ready();
+        self.trades.make_ready();
+    }
+
     #[inline]
     fn symbol(&self, key: OrderKey) -> Option<Symbol> {
         self.tallies.line(self.order(key).symbol).symbol
@@ -259,10 +269,23 @@ impl Book {
         std::iter::successors(Some(self.order(key).last), earlier).map(|at| (at, self.link(at)))
     }
 
-    #[inline]
+    #[inline(always)]
+    fn hash(&self, scope: Scope, id: &ClOrdId) -> Hashed {
+        let ([first, second, last], digit) = id.family();
+        self.ids.hash_member((first, second, last ^ u64::from(scope.0) << 32), digit)
+    }
+
+    #[inline(always)]
     fn find_link(&self, scope: Scope, id: ClOrdId) -> Option<LinkKey> {
-        let is_match = |place: u32| self.links.get(place).id == id && self.links.get(place).scope == scope;
-        self.ids.find(self.ids.hash((scope, id.as_bytes())), is_match).map(LinkKey)
+        let is_match = |place: u32| {
+            let link = self.links.get(place);
+            link.id == id && link.scope == scope
+        };
+        // A request is looked for several times on its way out, when it is the newest.
+        if let Some(newest) = self.links.len().checked_sub(1).filter(|&newest| is_match(newest)) {
+            return Some(LinkKey(newest));
+        }
+        self.ids.find(self.hash(scope, &id), is_match).map(LinkKey)
     }
 
     /// Adds a link to the chain of `order`, or starts a chain with it.
@@ -308,7 +331,7 @@ impl Book {
         let place = self.links.push(link);
         let is_match =
             |other: u32| self.links.get(other).id == link.id && self.links.get(other).scope == link.scope;
-        self.ids.set(self.ids.hash((link.scope, link.id.as_bytes())), place, is_match);
+        self.ids.set(self.hash(link.scope, &link.id), place, is_match);
         LinkKey(place)
     }
 
@@ -327,6 +350,7 @@ impl Book {
             leaves: qty,
             counted: Commitment::default(),
         }));
+        self.trades.make_room(key);
         if kind == RequestKind::Cross {
             self.crosses.insert(key, CrossState::default());
         }

@@ -37,9 +37,15 @@ struct Booked {
     side: Option<Side>,
 }
 
+/// In place of the first execution of an order that has none.
+const NONE: u32 = u32::MAX;
+
 #[derive(Debug, Default)]
 pub(super) struct Trades {
     booked: Arena<Booked>,
+    /// Each order's first execution. It is found without a hash, and so mostly without a cache miss.
+    firsts: Arena<u32>,
+    /// The later ones.
     ids: Index,
     /// On a drop copy, for each order whose id was used before, the first order that had it.
     elders: HashMap<OrderKey, OrderKey>,
@@ -57,12 +63,31 @@ impl Trades {
     }
 
     #[inline]
+    pub(super) fn make_ready(&mut self) {
+        self.booked.make_ready();
+        self.ids.make_ready();
+    }
+
+    /// Makes room for what is kept of each order up to this one.
+    #[inline]
+    pub(super) fn make_room(&mut self, order: OrderKey) {
+        while self.firsts.len() <= order.0 {
+            self.firsts.push(NONE);
+        }
+    }
+
+    #[inline]
     fn find(&self, order: OrderKey, class: Class, id: ExecId) -> Option<u32> {
         let elder = self.elder(order);
-        self.ids.find(self.ids.hash((elder, class, id.as_bytes())), |place| {
+        let is_match = |place: u32| {
             let booked = self.booked.get(place);
             (self.elder(booked.order), booked.class, booked.id) == (elder, class, id)
-        })
+        };
+        match *self.firsts.get(elder.0) {
+            NONE => None,
+            first if is_match(first) => Some(first),
+            _ => self.ids.find(self.ids.hash((id, elder, class as u8)), is_match),
+        }
     }
 
     /// Books an execution, unless it is booked already.
@@ -71,10 +96,13 @@ impl Trades {
         if self.find(order, class, id).is_some() {
             return None;
         }
-        let Volume { line, side, qty, price } = volume;
+        let (Volume { line, side, qty, price }, elder) = (volume, self.elder(order));
         let place =
             self.booked.push(Booked { order, class, id, qty, price, fill: self.booked.len(), line, side });
-        self.ids.set(self.ids.hash((self.elder(order), class, id.as_bytes())), place, |_| false);
+        match self.firsts.get_mut(elder.0) {
+            first @ &mut NONE => *first = place,
+            _ => self.ids.set(self.ids.hash((id, elder, class as u8)), place, |_| false),
+        }
         Some(place)
     }
 
@@ -87,16 +115,14 @@ impl Trades {
             .map(|place| self.booked.get(place).fill)
     }
 
-    /// The fills of the orders that `carried` gives a key in the next day's book.
-    pub(super) fn carry(&self, carried: impl Fn(OrderKey) -> Option<OrderKey>) -> Self {
-        let mut next = Self::default();
+    /// Books in `next` the fills of the orders that `carried` gives a key in the next day's book.
+    pub(super) fn carry(&self, next: &mut Self, carried: impl Fn(OrderKey) -> Option<OrderKey>) {
         // Of two days' fills that have one id, the later is kept.
         for booked in self.booked.iter().rev().filter(|booked| booked.is_volume()) {
             if let Some(order) = carried(booked.order) {
                 next.add(order, Class::EarlierFill, booked.id, booked.volume());
             }
         }
-        next
     }
 }
 

@@ -137,7 +137,9 @@ impl Gate {
         for meter in &tallies.meters[self.by_meter.len()..] {
             self.by_meter.push(meter.scope.and_then(|scope| self.by_scope.get(&scope).copied()));
         }
-        tallies.line(line).meters.map(|meter| self.by_meter[meter as usize])
+        let ([session, firm, sub_id, account], guard) =
+            (tallies.line(line).meters, |meter: u32| self.by_meter[meter as usize]);
+        [guard(session), guard(firm), guard(sub_id), guard(account)]
     }
 
     /// Counts a request that passed the gate at `time` in the windows of its scopes.
@@ -152,6 +154,23 @@ impl Gate {
             if let Some(window) = limits.duplicates.filter(|_| request.kind != RequestKind::Replace) {
                 repeats.add(window, likeness(line, &request.terms), time);
             }
+        }
+    }
+
+    /// Does ahead of time what the next check would. It changes no verdict.
+    pub fn make_ready(&mut self, now: Timestamp) {
+        for Guard { limits, repeats, .. } in &mut self.guards {
+            limits.duplicates.into_iter().for_each(|window| repeats.expire(window, now));
+        }
+    }
+
+    /// As [`make_ready`](Self::make_ready), for the session's own limits alone.
+    #[inline]
+    pub fn make_session_ready(&mut self, now: Timestamp) {
+        if let Some(Guard { limits: Limits { duplicates: Some(window), .. }, repeats, .. }) =
+            self.guards.first_mut()
+        {
+            repeats.expire(*window, now);
         }
     }
 

@@ -113,15 +113,18 @@ impl<A: App> Engine<A> {
             Phase::Ready if self.is_drained() => Some(Duration::ZERO),
             Phase::Recovering | Phase::Ready => {
                 let Line { last_heard, last_sent, probed, .. } = self.session.line;
-                let silence = last_heard + self.session.patience() * if probed { 2 } else { 1 };
+                let patience = self.session.patience();
+                let silence = last_heard + if probed { patience + patience } else { patience };
                 let own = silence.min(last_sent + self.session.settings.heartbeat);
                 Some(self.wire.deadline().map_or(own, |wire| wire.min(own)))
             }
         };
-        [phase, self.numbering_at(), self.stale_at(), Some(self.lease)]
-            .into_iter()
-            .flatten()
-            .fold(self.last_tick + PERIOD, Duration::min)
+        let sooner = |first: Duration, second: Option<Duration>| second.map_or(first, |at| at.min(first));
+        let due = sooner(self.lease.min(self.last_tick + PERIOD), phase);
+        match self.session.ledger.requests.next() {
+            Some(_) => sooner(sooner(due, self.numbering_at()), self.stale_at()),
+            None => due,
+        }
     }
 
     /// Whether a shutdown has nothing left to wait for but the logout.

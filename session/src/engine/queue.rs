@@ -4,19 +4,36 @@ use std::time::Duration;
 
 use floorlink_types::{ClOrdId, Now, SeqNum};
 
-use super::{Engine, Pacer, Phase, Stop, Waiting};
+use super::{Engine, Pacer, Phase, Session, Stop, Waiting};
 use crate::App;
 use crate::journal::{Class, Fate, NoRoom, Record};
+use crate::ledger::Stamp;
 
 /// Nothing is numbered while the socket is this far behind, so that it stays ours to withdraw.
 const HIGH_WATER: usize = 256 * 1024;
 
 impl<A: App> Engine<A> {
     /// Journals a request, which then waits for its number. After an error it never existed.
+    ///
+    /// `request` is what `detail` reads back as, which spares reading it.
     #[inline]
-    pub fn admit(&mut self, id: ClOrdId, class: Class, detail: &[u8], now: Now) -> Result<(), NoRoom> {
+    pub fn admit(
+        &mut self,
+        id: ClOrdId,
+        class: Class,
+        (request, detail): (&A::Request, &[u8]),
+        now: Now,
+    ) -> Result<(), NoRoom> {
+        debug_assert!(
+            A::request(id, detail).as_ref() == Some(request),
+            "a restart would read {id} otherwise"
+        );
         self.session.now = now;
-        self.session.record(Record::Admitted { id, class, detail })
+        let Session { journal, ledger, app, .. } = &mut self.session;
+        journal.append(now.wall, &Record::Admitted { id, class, detail }, |place, notes| {
+            let stamp = Stamp { place, time: now.wall, monotonic: now.monotonic };
+            ledger.admit(id, class, Some(request), stamp, app, notes);
+        })
     }
 
     /// How many requests wait, other than cancels of single orders.

@@ -8,6 +8,7 @@ use floorlink_types::Now;
 use super::{Engine, Phase, Session, Stop};
 use crate::journal::shared::SetAside;
 use crate::journal::{Journal, JournalError, JournalSettings, News, Place, Record, Storage};
+use crate::replay::Replay;
 use crate::{AlarmKind, App, Halt, Ledger};
 
 /// A journal that has been read to its end, and what it comes to.
@@ -27,7 +28,9 @@ impl<A: App> Fold<A> {
     ) -> Result<Self, JournalError> {
         let (mut journal, mut ledger) =
             (Journal::unread(storage, settings), Ledger::new(settings.identity.kind));
-        journal.read_on(|entry| ledger.replay(entry, &mut app)).inspect_err(|_| journal.leave_lock())?;
+        let mut replay = Replay { ledger: &mut ledger, app: &mut app };
+        let read = journal.read_with(|reader| replay.all(settings.identity.kind, reader));
+        read.inspect_err(|_| journal.leave_lock())?;
         Ok(Self { journal, ledger, app })
     }
 }

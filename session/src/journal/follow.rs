@@ -53,15 +53,26 @@ impl Journal {
         &mut self,
         mut replay: impl FnMut(&Entry<'_>) -> Result<(), JournalError>,
     ) -> Result<(), JournalError> {
+        self.read_with(|reader| {
+            while let Some(entry) = reader.next_entry()? {
+                replay(&entry)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// As [`read_on`](Self::read_on), with a `read` that takes all of those entries from the reader itself.
+    pub(crate) fn read_with(
+        &mut self,
+        read: impl FnOnce(&mut Reader) -> Result<(), JournalError>,
+    ) -> Result<(), JournalError> {
         match &mut self.following {
             Some(Following::Reading(reader)) => reader.refresh()?,
             Some(Following::Empty) => self.begin_reading()?,
             Some(Following::Frozen) | None => {}
         }
         let Some(Following::Reading(reader)) = &mut self.following else { return Ok(()) };
-        while let Some(entry) = reader.next_entry()? {
-            replay(&entry)?;
-        }
+        read(reader)?;
         let end = reader.next_place();
         (self.current, self.syncing.synced, self.sharing.committed) = (Page::none(end), end, end);
         Ok(())

@@ -181,6 +181,13 @@ impl<'a> Entry<'a> {
         Some(Self { place, time: take(&mut input)?, record: take(&mut input)?, notes: input, bytes })
     }
 
+    /// Whether the entry at the start of `bytes` only numbers a request, which is no event.
+    #[inline]
+    pub fn only_numbers(bytes: &[u8]) -> bool {
+        const NUMBERED: u8 = 5;
+        bytes.get(FRAME + size_of::<u64>()) == Some(&NUMBERED)
+    }
+
     /// Where the next one starts, if it is in the same segment.
     #[inline]
     pub fn end(&self) -> Place {

@@ -76,6 +76,31 @@ impl Reader {
         Entry::read(&self.buffer[start..], place).map(Some).ok_or_else(|| JournalError::damaged(place))
     }
 
+    /// Hands `each` the entries that one read brings, with where each starts in what then becomes `bytes`.
+    ///
+    /// There are none only at the end of what is whole.
+    #[inline]
+    pub(crate) fn next_entries(
+        &mut self,
+        bytes: &mut Vec<u8>,
+        mut each: impl FnMut(&Entry<'_>, usize) -> Result<(), JournalError>,
+    ) -> Result<(), JournalError> {
+        self.next_place();
+        let (mut next, end) = (self.refill()?, self.survey.spans[self.span].end);
+        while let Some(length) = next {
+            let (place, at) = (self.place, self.passed);
+            each(&Entry::read(&self.buffer[at..], place).ok_or_else(|| JournalError::damaged(place))?, at)?;
+            (self.place, self.passed) = (place.plus(length), at + length);
+            let is_within = end.is_none_or(|end| self.place < end);
+            next = Entry::checked_length(&self.buffer[self.passed..], self.place).filter(|_| is_within);
+        }
+        std::mem::swap(&mut self.buffer, bytes);
+        // It counts as passed, so that the next read is a whole chunk.
+        self.buffer.resize(CHUNK, 0);
+        self.passed = CHUNK;
+        Ok(())
+    }
+
     /// Reads afresh from the cursor, and gives the length of the entry there if it is whole.
     #[cold]
     fn refill(&mut self) -> Result<Option<usize>, JournalError> {

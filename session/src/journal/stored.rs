@@ -17,7 +17,7 @@ pub trait Stored<'a>: Sized {
 }
 
 /// [`Stored::take`], with the type inferred.
-#[inline]
+#[inline(always)]
 pub fn take<'a, T: Stored<'a>>(input: &mut &'a [u8]) -> Option<T> {
     T::take(input)
 }
@@ -25,12 +25,12 @@ pub fn take<'a, T: Stored<'a>>(input: &mut &'a [u8]) -> Option<T> {
 macro_rules! integers {
     ($($name:ty),*) => {$(
         impl Stored<'_> for $name {
-            #[inline]
+            #[inline(always)]
             fn put(&self, out: &mut Vec<u8>) {
                 out.extend_from_slice(&self.to_le_bytes());
             }
 
-            #[inline]
+            #[inline(always)]
             fn take(input: &mut &[u8]) -> Option<Self> {
                 let (bytes, rest) = input.split_first_chunk()?;
                 *input = rest;
@@ -45,13 +45,13 @@ integers!(u8, u16, u32, u64);
 macro_rules! stored_as {
     ($($name:ty => $form:ty, $to:expr, $from:expr;)*) => {$(
         impl Stored<'_> for $name {
-            #[inline]
+            #[inline(always)]
             fn put(&self, out: &mut Vec<u8>) {
                 let to: fn(Self) -> $form = $to;
                 to(*self).put(out);
             }
 
-            #[inline]
+            #[inline(always)]
             fn take(input: &mut &[u8]) -> Option<Self> {
                 let from: fn($form) -> Option<Self> = $from;
                 from(take(input)?)
@@ -76,57 +76,31 @@ stored_as! {
         |number| [Side::Buy, Side::Sell, Side::Short, Side::ShortExempt].get(usize::from(number).checked_sub(1)?).copied();
 }
 
-#[inline]
-fn put_short(bytes: &[u8], out: &mut Vec<u8>) {
-    out.push(bytes.len() as u8);
-    out.extend_from_slice(bytes);
-}
-
-#[inline]
-fn take_short<'a>(input: &mut &'a [u8]) -> Option<&'a [u8]> {
-    let length = usize::from(u8::take(input)?);
-    input.split_off(..length)
-}
-
 macro_rules! ids {
     ($($name:ty),*) => {$(
         impl Stored<'_> for $name {
-            #[inline]
+            #[inline(always)]
             fn put(&self, out: &mut Vec<u8>) {
-                put_short(self.as_bytes(), out);
+                self.append_counted(out);
             }
 
-            #[inline]
+            #[inline(always)]
             fn take(input: &mut &[u8]) -> Option<Self> {
-                Self::from_ascii(take_short(input)?).ok()
+                Self::take_counted(input)
             }
         }
     )*};
 }
-ids!(Account, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId);
-
-impl Stored<'_> for Symbol {
-    #[inline]
-    fn put(&self, out: &mut Vec<u8>) {
-        let (root, suffix) = self.parts();
-        put_short(root, out);
-        put_short(suffix, out);
-    }
-
-    #[inline]
-    fn take(input: &mut &[u8]) -> Option<Self> {
-        Self::from_parts(take_short(input)?, take_short(input)?).ok()
-    }
-}
+ids!(Account, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Symbol);
 
 impl<'a> Stored<'a> for &'a [u8] {
-    #[inline]
+    #[inline(always)]
     fn put(&self, out: &mut Vec<u8>) {
         (self.len() as u32).put(out);
         out.extend_from_slice(self);
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(input: &mut &'a [u8]) -> Option<Self> {
         let length = u32::take(input)? as usize;
         input.split_off(..length)
@@ -144,7 +118,7 @@ impl<'a> Stored<'a> for &'a str {
 }
 
 impl<'a, T: Stored<'a>> Stored<'a> for Option<T> {
-    #[inline]
+    #[inline(always)]
     fn put(&self, out: &mut Vec<u8>) {
         self.is_some().put(out);
         if let Some(value) = self {
@@ -152,7 +126,7 @@ impl<'a, T: Stored<'a>> Stored<'a> for Option<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(input: &mut &'a [u8]) -> Option<Self> {
         if bool::take(input)? { T::take(input).map(Some) } else { Some(None) }
     }
