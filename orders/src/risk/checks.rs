@@ -226,8 +226,7 @@ impl Guard {
     fn check_windows(&mut self, case: &Case<'_>) -> Result<(), Fault> {
         let now = case.now.wall;
         if let Some(window) = self.limits.duplicates.filter(|_| case.is_new) {
-            self.repeats.expire(window, now);
-            let count = self.repeats.count(likeness(case.line, case.terms)) + 1;
+            let count = self.repeats.count(window, likeness(case.line, case.terms), now) + 1;
             at_most(Control::Duplicates, count, window.max.into(), Figure::Orders)?;
         }
         if let Some(window) = self.limits.order_rate {

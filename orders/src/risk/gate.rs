@@ -160,7 +160,7 @@ impl Gate {
     /// Does ahead of time what the next check would. It changes no verdict.
     pub fn make_ready(&mut self, now: Timestamp) {
         for Guard { limits, repeats, .. } in &mut self.guards {
-            limits.duplicates.into_iter().for_each(|window| repeats.expire(window, now));
+            limits.duplicates.into_iter().for_each(|window| repeats.catch_up(window, now));
         }
     }
 
@@ -170,7 +170,7 @@ impl Gate {
         if let Some(Guard { limits: Limits { duplicates: Some(window), .. }, repeats, .. }) =
             self.guards.first_mut()
         {
-            repeats.expire(*window, now);
+            repeats.catch_up(*window, now);
         }
     }
 
