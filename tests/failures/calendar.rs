@@ -151,10 +151,14 @@ fn a_cancel_of_a_gtc_order_that_was_pending_as_its_day_ended_is_sent_afresh() {
     let order = utpdirect::Order::good_till_canceled(Side::Buy, 500, "IBM".parse().unwrap(), price("10"));
     let order = pair.try_submit::<UtpDirect>(order).unwrap();
     pair.settle();
+    pair.meddle = |bytes| {
+        let canceled = bytes.windows(4).position(|header| header == [0, 0xd1, 0, 0x38]);
+        canceled.into_iter().for_each(|at| bytes[at + 3] = 0);
+    };
     pair.cancel(order);
-    while pair.events.last().is_none_or(|event| event.name() != "pending") {
-        pair.step();
-    }
+    pair.settle();
+    assert!(pair.order(order).canceling && pair.events.iter().any(|event| event.name() == "pending"));
+    pair.meddle = |_| {};
     pair.restart(Some("2026-10-30T14:00:00Z"));
     pair.recover();
     assert_eq!((pair.taken().len(), pair.order(order).canceling), (3, false));
