@@ -9,7 +9,9 @@ use crate::tally::Fault;
 
 /// The first command in a halt's reason.
 fn command(reason: &str) -> Decision {
-    let words: Vec<&str> = reason.split('`').nth(1).unwrap_or_default().split(' ').collect();
+    // The gateway's bytes, which a reason may quote, can have backticks too.
+    let command = reason.split('`').find(|part| part.starts_with("floorlink "));
+    let words: Vec<&str> = command.unwrap_or_default().split(' ').collect();
     match words[..] {
         ["floorlink", "journal", "retry", ..] => Decision::Retry,
         ["floorlink", "journal", "start-over", ..] => Decision::StartOver,
