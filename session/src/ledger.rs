@@ -202,7 +202,10 @@ impl Ledger {
             self.hear(seq, time);
         }
         let whose = app.received(digest, message, time, notes);
-        self.forgot_orders |= self.suspect && whose == Whose::Forgotten;
+        if whose == Whose::Forgotten {
+            self.forgot_orders |= self.suspect;
+            self.requests.answer_forgotten();
+        }
         self.requests.prune(app);
     }
 

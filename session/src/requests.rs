@@ -177,6 +177,11 @@ impl Requests {
         self.highest_answered
     }
 
+    /// A report answers a request that the journal lacks. Whatever its number, it was at least the first.
+    pub(crate) fn answer_forgotten(&mut self) {
+        self.highest_answered = self.highest_answered.max(SeqNum::FIRST);
+    }
+
     pub(crate) fn prove_lost(&mut self, from: SeqNum, through: SeqNum) {
         for flight in &mut self.flights {
             if flight.evidence == Evidence::None && (from..=through).contains(&flight.seq) {

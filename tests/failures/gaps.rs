@@ -332,3 +332,13 @@ fn an_order_whose_reject_is_lost_from_a_line_that_stays_up_is_unknown() {
     );
     assert_eq!(gateway.state(), SessionState::Ready);
 }
+
+#[test]
+fn a_gateway_that_accepted_an_order_unknown_to_us_and_then_expects_number_1_has_started_over() {
+    let mut gateway = Script::ready();
+    gateway.says("35=8|34=2|11=X1|17=E0|20=0|39=0|150=0|37=7");
+    gateway.cut();
+    gateway.accept();
+    gateway.says("35=A|34=3|789=1");
+    assert_eq!(gateway.halt().map(|(kind, _)| kind), Some(HaltKind::StartedOver));
+}
