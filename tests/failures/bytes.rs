@@ -54,6 +54,17 @@ fn after_an_impossible_length_utpdirect_reconnects_and_loses_nothing() {
 }
 
 #[test]
+fn garbled_bytes_that_utpdirect_recovers_from_each_time_never_add_up_to_a_halt() {
+    let mut pair = Pair::<UtpDirect>::ready();
+    for _ in 0..12 {
+        let attempt = pair.wanted().unwrap();
+        pair.feed(attempt, &[0, 0x81, 0, 3]);
+        pair.recover();
+        assert_eq!(pair.news(), ["alarm", "disconnected", "ready"]);
+    }
+}
+
+#[test]
 fn an_unknown_utpdirect_message_is_delivered_raw_and_the_session_goes_on() {
     let mut pair = Pair::<UtpDirect>::ready();
     let (order, attempt) = (pair.buy(100), pair.wanted().unwrap());

@@ -26,6 +26,8 @@ kinds! {
         /// Whole messages vanish from a line that stays up.
         Loss,
         Garbling,
+        /// On several connections in a row, all that follows the answer to the logon is garbled.
+        Blight,
         Delay,
         /// One direction or both go silent, and neither end is told.
         HalfOpen,

@@ -255,6 +255,7 @@ impl<A: App> Session<A> {
         self.tell(News::Ready, &address);
         (self.phase, self.line.was_ready, self.line.move_on) = (Phase::Ready, true, false);
         self.dialer.succeed();
+        self.stuck = Default::default();
         Ok(())
     }
 

@@ -54,8 +54,10 @@ impl Troubles {
     }
 
     pub fn ambush(&mut self, link: &mut Link, rng: &mut Rng) {
-        if let Some(fault) = self.ambushes.pop() {
-            harm(fault, if rng.bool() { &mut link.up } else { &mut link.down }, rng);
+        match self.ambushes.pop() {
+            Some(Fault::Blight) => link.down.garbles = !1,
+            Some(fault) => harm(fault, if rng.bool() { &mut link.up } else { &mut link.down }, rng),
+            None => {}
         }
     }
 }
@@ -81,6 +83,10 @@ impl World<'_> {
         match fault {
             Fault::Cut | Fault::Loss | Fault::Garbling | Fault::Delay | Fault::HalfOpen => {
                 self.strike_line(fault, span)
+            }
+            Fault::Blight => {
+                self.troubles.ambushes.extend(std::iter::repeat_n(fault, self.rng.pick(&[2, 4, 6])));
+                self.link().into_iter().for_each(|link| link.down.garbles = !0);
             }
             Fault::SlowSocket => self.troubles.slow_socket = Some(span / 4),
             Fault::Failover => {
