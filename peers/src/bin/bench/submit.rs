@@ -21,8 +21,9 @@ use crate::timing::{take_turns, time};
 
 /// Enough orders to start a burst, and to warm the caches.
 const LEAD: usize = 16;
-const TIMED: usize = 64;
-const ROUNDS: usize = 2_001;
+/// Few enough that a burst ends within the 100 µs for which the client holds a write back, even on a slow host.
+const TIMED: usize = 24;
+const ROUNDS: usize = 4_001;
 
 pub fn measure(report: &mut Report, options: Options) -> Result<()> {
     let (runtime, setting) = (runtime()?, Setting::new::<Pillar>(Manner::default())?);
