@@ -118,7 +118,8 @@ impl<P: OrderEntry> Rig<P> {
             };
             match &event {
                 Some(event) if is_it(event) => return Ok(()),
-                None | Some(Event::Sent(_) | Event::Accepted(_)) => {}
+                // In sync mode the first `Ready` comes once it is on the disk.
+                None | Some(Event::Sent(_) | Event::Accepted(_) | Event::Ready(_)) => {}
                 Some(other) => bail!("it did not expect {other:?}"),
             }
         }
