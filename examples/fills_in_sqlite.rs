@@ -13,7 +13,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use floorlink::{
-    Client, Config, DropCopy, Event, Order, Pillar, Position, Protocol, SessionKind, Side, UtpDirect,
+    Client, Config, DropCopy, Event, Order, Pillar, Position, Protocol, ProtocolKind, Side, UtpDirect,
 };
 use floorlink_simulator::Simulator;
 use rusqlite::{Connection, OptionalExtension, params};
@@ -35,8 +35,8 @@ async fn main() -> Outcome {
         _ => return Err("give a config and a database, or nothing".into()),
     };
     match config.kind() {
-        SessionKind::UtpDirect => keep_fills::<UtpDirect>(config, database).await,
-        SessionKind::DropCopy => keep_fills::<DropCopy>(config, database).await,
+        ProtocolKind::UtpDirect => keep_fills::<UtpDirect>(config, database).await,
+        ProtocolKind::DropCopy => keep_fills::<DropCopy>(config, database).await,
         _ => keep_fills::<Pillar>(config, database).await,
     }
 }

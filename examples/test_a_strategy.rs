@@ -5,7 +5,7 @@
 mod support;
 
 use floorlink::{
-    Client, Order, OrderEntry, OrderError, Pillar, Qty, RefusalCode, SessionKind, Side, UtpDirect,
+    Client, Order, OrderEntry, OrderError, Pillar, ProtocolKind, Qty, RefusalCode, Side, UtpDirect,
 };
 use floorlink_simulator::{Settings, Simulator};
 use support::{Gateway, Outcome};
@@ -63,7 +63,7 @@ async fn run<P: OrderEntry>(gateway: Gateway) -> Outcome {
 async fn main() -> Outcome {
     let gateway = Gateway::from_args(Settings::pillar())?;
     match gateway.config.kind() {
-        SessionKind::UtpDirect => run::<UtpDirect>(gateway).await,
+        ProtocolKind::UtpDirect => run::<UtpDirect>(gateway).await,
         _ if gateway.simulator.is_none() => run::<Pillar>(gateway).await,
         _ => {
             run::<Pillar>(gateway).await?;

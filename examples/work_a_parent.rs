@@ -10,8 +10,8 @@ mod support;
 use std::time::Duration;
 
 use floorlink::{
-    Change, Client, Config, Order, OrderEntry, OrderError, OrderState, ParentId, Pillar, Price, Qty,
-    RefusalCode, SessionKind, Side, Ticket, UtpDirect,
+    Change, Client, Config, Order, OrderEntry, OrderError, OrderState, ParentId, Pillar, Price, ProtocolKind,
+    Qty, RefusalCode, Side, Ticket, UtpDirect,
 };
 use floorlink_simulator::{Settings, Simulator};
 use support::{Gateway, Outcome};
@@ -99,7 +99,7 @@ async fn main() -> Outcome {
     let gateway = Gateway::from_args(Settings::pillar())?;
     match (&gateway.simulator, gateway.config.clone()) {
         (Some(nyse), config) => demonstrate::<Pillar>(nyse, config).await,
-        (None, config) if config.kind() == SessionKind::UtpDirect => run::<UtpDirect>(config).await,
+        (None, config) if config.kind() == ProtocolKind::UtpDirect => run::<UtpDirect>(config).await,
         (None, config) => run::<Pillar>(config).await,
     }
 }

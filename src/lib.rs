@@ -29,8 +29,13 @@ pub use decision::Decision;
 pub use error::{Error, OrderError};
 pub use event::{Alarm, Event, Expiry, Fill, Halted, LimitAlert, Notice, Position, Refused, Update};
 pub use floorlink_orders::{OrderState, Origin, Reason, Status};
-pub use floorlink_session::{AlarmKind, Halt, HaltKind, JournalError, SessionKind, SessionState};
-pub use floorlink_types::*;
+pub use floorlink_session::{AlarmKind, Halt, HaltKind, JournalError, ProtocolKind, SessionState};
+pub use floorlink_types::{
+    Account, Badge, ClOrdId, CompId, DealId, ExecId, Execution, Firm, Mpid, OrderId, ParentId, Price,
+    Problem, Qty, SeqNum, Side, Strategy, SubId, Symbol, Text, TimeOfDay, Timestamp, TradingDate, ValueError,
+};
+#[doc(hidden)]
+pub use floorlink_types::{Now, Printable};
 pub use order::{Change, Order};
 pub use protocol::{DropCopy, OrderEntry, Pillar, Protocol, UtpDirect};
 pub use refusal::{Refusal, RefusalCode};

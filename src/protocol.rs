@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use floorlink_session::SessionKind;
+use floorlink_session::ProtocolKind;
 
 use crate::pillar::PillarVenue;
 use crate::utpdirect::UtpVenue;
@@ -12,7 +12,7 @@ use crate::{Change, Order, pillar, utpdirect};
 /// A kind of session that a [`Client`](crate::Client) can hold. Only this crate implements it.
 pub trait Protocol: Sealed + Debug + Send + Sync + 'static {
     /// The kind that a config must describe.
-    const KIND: SessionKind;
+    const KIND: ProtocolKind;
 }
 
 /// A [`Protocol`] that sends orders. A program that is generic over it runs on each of them.
@@ -51,7 +51,7 @@ macro_rules! protocols {
         impl Sealed for $name {}
 
         impl Protocol for $name {
-            const KIND: SessionKind = SessionKind::$name;
+            const KIND: ProtocolKind = ProtocolKind::$name;
         }
 
         $(

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use floorlink::risk::{Limits, Notional, Percent, PriceProtection, Window};
 use floorlink::{
-    Client, Config, Event, Events, Order, OrderEntry, Pacing, Pillar, Poller, SessionKind, Side, UtpDirect,
+    Client, Config, Event, Events, Order, OrderEntry, Pacing, Pillar, Poller, ProtocolKind, Side, UtpDirect,
 };
 use floorlink_simulator::{Fills, Settings, Simulator};
 use tempfile::TempDir;
@@ -89,7 +89,7 @@ impl<P: OrderEntry> Desk<P> {
 }
 
 async fn a_hundred_orders_allocate_once_at_most<P: OrderEntry>(is_polled: bool) {
-    let settings = if P::KIND == SessionKind::Pillar { Settings::pillar() } else { Settings::utpdirect() };
+    let settings = if P::KIND == ProtocolKind::Pillar { Settings::pillar() } else { Settings::utpdirect() };
     let nyse = Simulator::builder(settings.throttle(false).fills(Fills::Whole)).start().unwrap();
     let folder = TempDir::new().unwrap();
     let limits = Limits::new()
@@ -100,7 +100,7 @@ async fn a_hundred_orders_allocate_once_at_most<P: OrderEntry>(is_polled: bool) 
         .max_price_age_ms(3_600_000)
         .duplicates(Window::new(1, 1_000));
     let config = Config::from_toml(&nyse.config_toml(folder.path().join("journal"))).unwrap();
-    let config = config.map_pillar(|pillar| pillar.password("simulated")).limits(limits);
+    let config = config.map_pillar(|pillar| pillar.password("simulated")).risk(limits);
     let config = config.pacing(Pacing::rate(10_000, 1));
     let mut desk = if is_polled {
         let (client, events, mut poller) = Client::<P>::start_polled(config).unwrap();

@@ -2,7 +2,7 @@
 
 use floorlink_types::{ClOrdId, Timestamp, TradingDate};
 
-use crate::journal::{Fate, JournalError, Notes, Place, SessionKind};
+use crate::journal::{Fate, JournalError, Notes, Place, ProtocolKind};
 
 /// A fold over the journal. It gets the same calls live and after a restart.
 pub trait App: Send + 'static {
@@ -16,7 +16,7 @@ pub trait App: Send + 'static {
     fn request(id: ClOrdId, detail: &[u8]) -> Option<Self::Request>;
 
     /// Reads an application message of the day `date`. It needs no state, so a restart does it on another thread.
-    fn digest(kind: SessionKind, date: TradingDate, message: Inbound<'_, '_>) -> Self::Digest;
+    fn digest(kind: ProtocolKind, date: TradingDate, message: Inbound<'_, '_>) -> Self::Digest;
 
     /// A trading day starts. It is also the first call of all.
     fn begin_day(&mut self, date: TradingDate);
@@ -88,12 +88,12 @@ pub enum Outcome {
 /// Reads the application message that the entry at `place` holds.
 #[inline(always)]
 pub(crate) fn digest_stored<A: App>(
-    kind: SessionKind,
+    kind: ProtocolKind,
     date: TradingDate,
     message: &[u8],
     place: Place,
 ) -> Result<A::Digest, JournalError> {
-    if kind == SessionKind::UtpDirect {
+    if kind == ProtocolKind::UtpDirect {
         return Ok(A::digest(kind, date, Inbound::Utp(message)));
     }
     match &pillar_fix::Message::parse(message) {

@@ -6,7 +6,7 @@ use floorlink_types::{ClOrdId, SeqNum, Timestamp, TradingDate};
 
 use crate::app::digest_stored;
 use crate::journal::{
-    Class, Decision, Entry, JournalError, News, Notes, Place, Record, Role, SegmentNo, SessionKind,
+    Class, Decision, Entry, JournalError, News, Notes, Place, ProtocolKind, Record, Role, SegmentNo,
 };
 use crate::requests::{Requests, Waiting};
 use crate::{App, Halt, Inbound, Whose};
@@ -43,7 +43,7 @@ pub struct Tally {
 /// The state of a session that outlives its process.
 #[derive(Debug)]
 pub struct Ledger {
-    kind: SessionKind,
+    kind: ProtocolKind,
     /// The first segment of each day that has been folded, oldest first.
     days: Vec<(TradingDate, SegmentNo)>,
     pub(crate) next_out: SeqNum,
@@ -71,7 +71,7 @@ pub struct Ledger {
 
 impl Ledger {
     /// The state before the first entry.
-    pub fn new(kind: SessionKind) -> Self {
+    pub fn new(kind: ProtocolKind) -> Self {
         Self {
             kind,
             days: Vec::new(),

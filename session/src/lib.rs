@@ -21,7 +21,7 @@ pub use app::{App, Inbound, Outcome, Whose};
 pub use engine::SessionState;
 #[doc(hidden)]
 pub use engine::{Attempt, Bulletin, Engine, Fold, Footing, Waiting};
-pub use journal::{JournalError, SessionKind};
+pub use journal::{JournalError, ProtocolKind};
 #[doc(hidden)]
 pub use ledger::{Ledger, Tally};
 pub use notice::{AlarmKind, Halt, HaltKind};

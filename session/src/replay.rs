@@ -10,7 +10,7 @@ use std::thread;
 use floorlink_types::{ClOrdId, SeqNum, Timestamp, TradingDate};
 
 use crate::app::digest_stored;
-use crate::journal::{Class, Entry, JournalError, Notes, Place, Reader, Record, Role, SessionKind};
+use crate::journal::{Class, Entry, JournalError, Notes, Place, ProtocolKind, Reader, Record, Role};
 use crate::ledger::Stamp;
 use crate::{App, Ledger};
 
@@ -46,7 +46,7 @@ impl<A: App> Default for Batch<A> {
 /// The half that needs no state.
 struct Source<'a> {
     reader: &'a mut Reader,
-    kind: SessionKind,
+    kind: ProtocolKind,
     date: TradingDate,
 }
 
@@ -145,7 +145,7 @@ impl<A: App> Replay<'_, A> {
     }
 
     /// Folds all that `reader` has left.
-    pub(crate) fn all(&mut self, kind: SessionKind, reader: &mut Reader) -> Result<(), JournalError> {
+    pub(crate) fn all(&mut self, kind: ProtocolKind, reader: &mut Reader) -> Result<(), JournalError> {
         // Each segment starts with its date, so this one is never used.
         let date = Timestamp::default().trading_date();
         let (mut source, mut batch) = (Source { reader, kind, date }, Batch::default());

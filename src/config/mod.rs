@@ -18,7 +18,7 @@ pub use self::tables::{Hours, Pacing};
 pub(crate) use self::tls::Secure;
 pub use self::tls::Tls;
 use crate::risk::{Limits, OwnCheck, Proposal};
-use crate::{CompId, SessionKind, pillar, standby, utpdirect};
+use crate::{CompId, ProtocolKind, pillar, standby, utpdirect};
 
 /// Everything that a [`Client`](crate::Client) needs. It is checked when the client starts.
 ///
@@ -177,8 +177,8 @@ impl Config {
         Self { pacing, ..self }
     }
 
-    /// The pre-trade limits, in place of any that it had.
-    pub fn limits(self, risk: Limits) -> Self {
+    /// The pre-trade limits of the `[risk]` table, in place of any that it had.
+    pub fn risk(self, risk: Limits) -> Self {
         Self { risk, ..self }
     }
 
@@ -225,18 +225,18 @@ impl Config {
     }
 
     /// The kind of session that it describes.
-    pub fn kind(&self) -> SessionKind {
+    pub fn kind(&self) -> ProtocolKind {
         match self.protocol {
-            Wire::UtpDirect => SessionKind::UtpDirect,
+            Wire::UtpDirect => ProtocolKind::UtpDirect,
             Wire::PillarFix if self.pillar.as_ref().is_some_and(pillar::Settings::is_drop_copy) => {
-                SessionKind::DropCopy
+                ProtocolKind::DropCopy
             }
-            Wire::PillarFix => SessionKind::Pillar,
+            Wire::PillarFix => ProtocolKind::Pillar,
         }
     }
 
     /// The limits that a client would start with.
-    pub fn risk(&self) -> &Limits {
+    pub fn limits(&self) -> &Limits {
         &self.risk
     }
 

@@ -2,7 +2,7 @@
 
 use floorlink_orders::{OrderKey, OrderState, Request, RequestKind, Terms};
 use floorlink_session::journal::{Class, NoRoom};
-use floorlink_session::{SessionKind, SessionState};
+use floorlink_session::{ProtocolKind, SessionState};
 use floorlink_types::{ClOrdId, Now};
 
 use super::Core;
@@ -213,7 +213,7 @@ impl Core {
     fn check_session(&self, class: Class) -> Result<(), Refusal> {
         let journal = self.engine.journal();
         match self.engine.state() {
-            _ if journal.identity().kind == SessionKind::DropCopy => {
+            _ if journal.identity().kind == ProtocolKind::DropCopy => {
                 Err(not_for_session("a drop copy sends nothing"))
             }
             SessionState::Stopped => Err(Refusal::new(RefusalCode::Stopped, "the client has been shut down")),

@@ -6,7 +6,7 @@ use floorlink_orders::{
     Terms,
 };
 use floorlink_session::journal::{Fate, Notes, Place, take};
-use floorlink_session::{App, Inbound, Outcome, SessionKind, Whose};
+use floorlink_session::{App, Inbound, Outcome, ProtocolKind, Whose};
 use floorlink_types::{ClOrdId, Timestamp, TradingDate};
 
 use super::kill::Switch;
@@ -24,7 +24,7 @@ pub(crate) fn group_of(key: OrderKey) -> usize {
 /// What the journal says of a session's orders.
 #[derive(Debug)]
 pub struct Desk {
-    kind: SessionKind,
+    kind: ProtocolKind,
     pub(crate) date: TradingDate,
     pub(crate) book: Book,
     /// Kept so that a ticket outlives midnight.
@@ -40,7 +40,7 @@ pub struct Desk {
 
 impl Desk {
     /// The state before the first entry.
-    pub fn new(kind: SessionKind) -> Self {
+    pub fn new(kind: ProtocolKind) -> Self {
         let date = Timestamp::default().trading_date();
         let (book, switch, gate, limits_text) = Default::default();
         Self { kind, date, book, yesterday: None, ids_reserved: 0, switch, gate, limits_text, touched: 0 }
@@ -80,7 +80,7 @@ impl Desk {
         }
         // An order can come to life after a kill: a replace reopens it, or recovery first tells of it.
         let order =
-            self.book.find(None, id).filter(|_| is_sign_of_life && self.kind == SessionKind::UtpDirect);
+            self.book.find(None, id).filter(|_| is_sign_of_life && self.kind == ProtocolKind::UtpDirect);
         if let Some(order) = order.filter(|&order| !self.book.state(order).canceling) {
             self.book.owe_cancel_if_open(order);
         }
@@ -105,9 +105,9 @@ impl Desk {
 
 /// The terms that a report gives its order. Only those of other people's orders are ever asked for.
 #[inline(never)]
-fn terms_in(kind: SessionKind, message: &[u8]) -> Terms {
+fn terms_in(kind: ProtocolKind, message: &[u8]) -> Terms {
     match kind {
-        SessionKind::UtpDirect => utpdirect::terms(message),
+        ProtocolKind::UtpDirect => utpdirect::terms(message),
         _ => pillar_fix::Message::parse(message).map(|message| pillar::terms(&message)).unwrap_or_default(),
     }
 }
@@ -123,9 +123,9 @@ impl App for Desk {
     }
 
     #[inline]
-    fn digest(kind: SessionKind, date: TradingDate, message: Inbound<'_, '_>) -> Self::Digest {
+    fn digest(kind: ProtocolKind, date: TradingDate, message: Inbound<'_, '_>) -> Self::Digest {
         match message {
-            Inbound::Fix(message) => pillar::read(message, kind == SessionKind::DropCopy),
+            Inbound::Fix(message) => pillar::read(message, kind == ProtocolKind::DropCopy),
             Inbound::Utp(message) => utpdirect::read(message, date),
         }
     }
@@ -180,7 +180,7 @@ impl App for Desk {
         }
         // On UTPDirect the logon alone shows whether the gateway is ahead.
         let is_forgotten =
-            !is_ours && self.kind == SessionKind::Pillar && report.kind == ReportKind::Accepted;
+            !is_ours && self.kind == ProtocolKind::Pillar && report.kind == ReportKind::Accepted;
         if is_forgotten { Whose::Forgotten } else { Whose::Expected }
     }
 
@@ -207,7 +207,7 @@ impl App for Desk {
             Memo::Kill { asked, .. } => {
                 self.switch.pulled = self.switch.pulled.max(Some(asked));
                 match self.kind {
-                    SessionKind::Pillar => self.switch.owes_bulk_cancel = true,
+                    ProtocolKind::Pillar => self.switch.owes_bulk_cancel = true,
                     _ => self.book.owe_cancels(|_, _| true),
                 }
             }

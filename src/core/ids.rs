@@ -1,7 +1,7 @@
 //! Generated ids. They are reserved in blocks that are synced ahead, so that not even a loss of
 //! power brings one round again.
 
-use floorlink_session::SessionKind;
+use floorlink_session::ProtocolKind;
 use floorlink_session::journal::{NoRoom, Place};
 use floorlink_types::{ClOrdId, Now};
 
@@ -61,7 +61,7 @@ impl Core {
     #[inline]
     pub(super) fn reserve_ids(&mut self, now: Now) -> Result<(), NoRoom> {
         let (Ids { next, block, .. }, reserved) = (self.ids, self.desk().ids_reserved);
-        if next + block / 2 >= reserved && self.engine.journal().identity().kind != SessionKind::DropCopy {
+        if next + block / 2 >= reserved && self.engine.journal().identity().kind != ProtocolKind::DropCopy {
             self.memo(Memo::Ids { limit: reserved.max(next) + block }, now)?;
             self.ids.reserved_at = self.engine.journal_mut().request_sync();
         }

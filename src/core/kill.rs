@@ -4,7 +4,7 @@
 //! between the two.
 
 use floorlink_orders::OrderState;
-use floorlink_session::SessionKind;
+use floorlink_session::ProtocolKind;
 use floorlink_session::journal::{NoRoom, Place};
 use floorlink_types::{ClOrdId, Now, Timestamp};
 
@@ -129,6 +129,6 @@ impl Core {
 
     /// Whether this session sends orders, and so has a switch.
     pub(crate) fn has_switch(&self) -> bool {
-        self.engine.journal().identity().kind != SessionKind::DropCopy
+        self.engine.journal().identity().kind != ProtocolKind::DropCopy
     }
 }

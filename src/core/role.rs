@@ -41,7 +41,7 @@ impl Core {
 
     pub(crate) fn parts(config: &Config) -> Result<Parts, ConfigError> {
         let (settings, wire, venue) = config.settings()?;
-        let limits = Loaded::new(config.risk().clone(), config.kind())?;
+        let limits = Loaded::new(config.limits().clone(), config.kind())?;
         Ok(Parts { settings, wire, venue, limits, queue_limit: config.queue_limit() })
     }
 

@@ -7,7 +7,9 @@ use floorlink_session::journal::{self as stored, Entry, Notes, Record};
 
 use crate::core::Desk;
 use crate::risk::{Exposure, Holding, Limits, Scope, Usage};
-use crate::{ClOrdId, Decision, Halt, JournalError, OrderState, SeqNum, SessionKind, Timestamp, TradingDate};
+use crate::{
+    ClOrdId, Decision, Halt, JournalError, OrderState, ProtocolKind, SeqNum, Timestamp, TradingDate,
+};
 
 /// A session and its orders on one trading day, as far as the journal has been read.
 pub struct Day {
@@ -30,7 +32,7 @@ pub struct Counts {
 }
 
 impl Day {
-    pub(super) fn new(kind: SessionKind) -> Self {
+    pub(super) fn new(kind: ProtocolKind) -> Self {
         let (ledger, desk) = (Ledger::new(kind), Desk::new(kind));
         Self { ledger, desk, last_written: Timestamp::default(), decisions: Vec::new() }
     }

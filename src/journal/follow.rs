@@ -6,7 +6,7 @@ use floorlink_session::journal::Place;
 
 use super::Day;
 use super::read::{Entries, events_of};
-use crate::{Error, Event, SessionKind};
+use crate::{Error, Event, ProtocolKind};
 
 /// Follows a journal through new files, restarts and days. It holds up no client.
 #[derive(Debug)]
@@ -18,7 +18,7 @@ pub struct Follower {
 
 impl Follower {
     /// Stops just past the entry that begins the newest day.
-    pub(super) fn new(mut entries: Entries, kind: SessionKind) -> Result<Self, Error> {
+    pub(super) fn new(mut entries: Entries, kind: ProtocolKind) -> Result<Self, Error> {
         let survey = entries.survey();
         let today = survey.spans.iter().find(|span| span.date == survey.date());
         let start = today.map_or(Place::START, |span| Place::first_of(span.segment));

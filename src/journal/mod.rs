@@ -34,7 +34,7 @@ use self::read::Entries;
 pub use self::read::{Direction, Events, Message, Messages};
 pub use self::verify::Verified;
 use crate::core::Core;
-use crate::{CompId, Decision, Error, JournalError, Now, SessionKind, TradingDate};
+use crate::{CompId, Decision, Error, JournalError, Now, ProtocolKind, TradingDate};
 
 /// A session's journal. Each call sees it as it is at that moment.
 #[derive(Debug, Clone)]
@@ -83,7 +83,7 @@ impl Journal {
     }
 
     /// The kind of session that it belongs to.
-    pub fn kind(&self) -> SessionKind {
+    pub fn kind(&self) -> ProtocolKind {
         self.identity.kind
     }
 

@@ -6,7 +6,7 @@ use floorlink_session::journal::{Entry, Notes, Record, Storage};
 
 use super::read::{Entries, events_of};
 use super::{Day, Message, blame};
-use crate::{Error, JournalError, SessionKind, TradingDate};
+use crate::{Error, JournalError, ProtocolKind, TradingDate};
 
 /// What a sound journal was found to hold.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -25,7 +25,7 @@ pub struct Verified {
     pub not_refolded: Vec<TradingDate>,
 }
 
-pub(super) fn verify(storage: &Arc<dyn Storage>, kind: SessionKind) -> Result<Verified, Error> {
+pub(super) fn verify(storage: &Arc<dyn Storage>, kind: ProtocolKind) -> Result<Verified, Error> {
     let mut entries = Entries::of(storage, None)?;
     let survey = entries.survey().clone();
     if survey.has_hole {

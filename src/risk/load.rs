@@ -6,7 +6,7 @@ use std::path::Path;
 use toml::Value;
 
 use super::{Control, Limits, Scope, Symbols, Volumes, tables};
-use crate::{ConfigError, SessionKind};
+use crate::{ConfigError, ProtocolKind};
 
 /// Limits that have been checked, with every file that they name read.
 #[derive(Debug)]
@@ -16,7 +16,7 @@ pub(crate) struct Loaded {
 }
 
 impl Loaded {
-    pub(crate) fn new(mut limits: Limits, kind: SessionKind) -> Result<Self, ConfigError> {
+    pub(crate) fn new(mut limits: Limits, kind: ProtocolKind) -> Result<Self, ConfigError> {
         read_files(&mut limits, Path::new(""))?;
         check(&limits, kind)?;
         Ok(Self { volumes: limits.volumes_mut().take().unwrap_or_default(), limits })
@@ -24,20 +24,22 @@ impl Loaded {
 }
 
 /// Finds a limit that is impossible, or that no order of this kind of session could come under.
-pub(crate) fn check(limits: &Limits, kind: SessionKind) -> Result<(), ConfigError> {
+pub(crate) fn check(limits: &Limits, kind: ProtocolKind) -> Result<(), ConfigError> {
     limits.check().map_err(|(key, why)| ConfigError::of(key, why))?;
     limits.list().into_iter().try_for_each(|limit| {
         let why = match (kind, limit.scope, limit.control) {
-            (SessionKind::DropCopy, ..) => "a drop copy sends no orders, so it takes no limits",
-            (SessionKind::Pillar, Scope::Firm(_), _) => "Pillar's orders name no firm; use [risk.mpid]",
-            (SessionKind::UtpDirect, Scope::Mpid(_), _) => "UTPDirect's orders name no MPID; use [risk.firm]",
-            (SessionKind::UtpDirect, _, Control::RequireLocate) => {
+            (ProtocolKind::DropCopy, ..) => "a drop copy sends no orders, so it takes no limits",
+            (ProtocolKind::Pillar, Scope::Firm(_), _) => "Pillar's orders name no firm; use [risk.mpid]",
+            (ProtocolKind::UtpDirect, Scope::Mpid(_), _) => {
+                "UTPDirect's orders name no MPID; use [risk.firm]"
+            }
+            (ProtocolKind::UtpDirect, _, Control::RequireLocate) => {
                 "UTPDirect has no field for a locate broker"
             }
-            (SessionKind::Pillar, Scope::SubId(id), _) if id.as_bytes().len() > 4 => {
+            (ProtocolKind::Pillar, Scope::SubId(id), _) if id.as_bytes().len() > 4 => {
                 "no order can have this sub id, as Pillar's have at most 4 characters"
             }
-            (SessionKind::UtpDirect, Scope::Account(account), _) if account.as_bytes().len() > 10 => {
+            (ProtocolKind::UtpDirect, Scope::Account(account), _) if account.as_bytes().len() > 10 => {
                 "no order can have this account, as UTPDirect's have at most 10 characters"
             }
             (_, scope, _) if scope.name().is_some_and(|name| name != name.trim()) => {

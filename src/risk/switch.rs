@@ -8,7 +8,7 @@ use floorlink_session::journal::{Folder, Storage};
 
 use super::requests::{Filed, Inbox, Wish};
 use crate::journal::Journal;
-use crate::{Error, JournalError, OrderState, SessionKind};
+use crate::{Error, JournalError, OrderState, ProtocolKind};
 
 /// How often a wait looks again.
 const PERIOD: Duration = Duration::from_millis(20);
@@ -58,7 +58,7 @@ impl SwitchRequest {
             return Err(failed(JournalError::Empty));
         }
         // A journal that cannot be read is no reason to go without a kill.
-        if Journal::open(journal).is_ok_and(|journal| journal.kind() == SessionKind::DropCopy) {
+        if Journal::open(journal).is_ok_and(|journal| journal.kind() == ProtocolKind::DropCopy) {
             let why = "it is a drop copy's, which sends no orders; name that of the session that does";
             return Err(failed(io::Error::new(io::ErrorKind::InvalidInput, why).into()));
         }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use floorlink::core::{Core, Cursor};
 use floorlink::risk::{Limits, Scope};
 use floorlink::{
-    Change, ClOrdId, Config, Event, ExecId, Now, Order, OrderEntry, Refusal, RefusalCode, SessionKind,
+    Change, ClOrdId, Config, Event, ExecId, Now, Order, OrderEntry, ProtocolKind, Refusal, RefusalCode,
     SessionState, Side, Status, TradingDate,
 };
 use floorlink_session::Attempt;
@@ -29,7 +29,7 @@ pub fn buy(shares: u32, price: &str) -> Order {
 }
 
 pub fn is_pillar<P: OrderEntry>() -> bool {
-    P::KIND == SessionKind::Pillar
+    P::KIND == ProtocolKind::Pillar
 }
 
 /// A config that ends with `tables`.

@@ -56,7 +56,7 @@ async fn an_own_check_may_ask_the_client() {
 async fn submit_waits_for_room_before_the_gate_and_a_kill_ends_the_wait() {
     let rig = Rig::new();
     let config = rig.config().pacing(Pacing::rate(10, 60_000).queue(2).max_wait_ms(600_000));
-    let client = Client::<Pillar>::connect(config.limits(Limits::new().max_order_qty(100))).await.unwrap().0;
+    let client = Client::<Pillar>::connect(config.risk(Limits::new().max_order_qty(100))).await.unwrap().0;
     let refusal = std::iter::repeat_with(|| client.try_submit(buy(100, "10"))).find_map(Result::err).unwrap();
     assert_eq!(refusal.code(), RefusalCode::Busy);
 

@@ -49,7 +49,7 @@ fn each_fault_names_its_key() {
 fn the_manual_s_limits_are_taken() {
     let example =
         include_str!("../../docs/risk.md").split("```").nth(1).unwrap().strip_prefix("toml").unwrap();
-    assert_eq!(Config::from_toml(&toml::<Pillar>(example)).unwrap().risk().list().len(), 10);
+    assert_eq!(Config::from_toml(&toml::<Pillar>(example)).unwrap().limits().list().len(), 10);
 }
 
 #[test]

@@ -108,7 +108,7 @@ fn windows_outlive_a_restart_and_a_change_of_limits<P: OrderEntry>() {
         "duplicates = { max = 1, window_ms = 600000 }\norder_rate = { max = 2, window_ms = 600000 }";
     let mut bench = Bench::<P>::new(&format!("[risk]\n{windows}"));
     bench.submit(buy(100, "10")).unwrap();
-    bench.set_limits(bench.config.risk().clone().max_order_qty(5000));
+    bench.set_limits(bench.config.limits().clone().max_order_qty(5000));
     bench.crash_and_recover();
     assert!(breach(bench.submit(buy(100, "10"))).starts_with("duplicates"));
     bench.submit(buy(200, "10")).unwrap();

@@ -13,7 +13,7 @@ fn read(key: &str, bytes: impl AsRef<[u8]>) -> Result<Limits, String> {
     std::fs::write(folder.path().join("desk.toml"), toml::<Pillar>(&format!("[risk]\n{key} = 'sheet.csv'")))
         .unwrap();
     let config = Config::from_file(folder.path().join("desk.toml"));
-    config.map(|config| config.risk().clone()).map_err(|error| error.to_string())
+    config.map(|config| config.limits().clone()).map_err(|error| error.to_string())
 }
 
 fn utf16(text: &str) -> Vec<u8> {

@@ -1,4 +1,4 @@
-use floorlink::{Client, Config, ConfigError, Error, Pillar, SessionKind};
+use floorlink::{Client, Config, ConfigError, Error, Pillar, ProtocolKind};
 use tempfile::TempDir;
 
 const CONFIG: &str = r#"protocol = "utpdirect"
@@ -85,7 +85,7 @@ fn a_file_reads_the_same_however_it_was_saved_and_its_journal_is_beside_it() {
         let config = config.unwrap();
         assert_eq!(
             (config.kind(), config.journal()),
-            (SessionKind::UtpDirect, &*folder.path().join("journal"))
+            (ProtocolKind::UtpDirect, &*folder.path().join("journal"))
         );
     }
 }

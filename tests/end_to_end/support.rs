@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use floorlink::{Client, Config, Event, Events, Order, OrderEntry, Price, SessionKind, Side};
+use floorlink::{Client, Config, Event, Events, Order, OrderEntry, Price, ProtocolKind, Side};
 use floorlink_simulator::{Builder, Settings, Simulator};
 use tempfile::TempDir;
 
@@ -44,7 +44,7 @@ impl Rig {
         build: impl FnOnce(Builder) -> Builder,
     ) -> Self {
         let settings =
-            if P::KIND == SessionKind::Pillar { Settings::pillar() } else { Settings::utpdirect() };
+            if P::KIND == ProtocolKind::Pillar { Settings::pillar() } else { Settings::utpdirect() };
         Self {
             nyse: build(Simulator::builder(set(settings))).start().unwrap(),
             folder: TempDir::new().unwrap(),

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
-use floorlink::{ClOrdId, Config, ExecId, OrderEntry, SessionKind, SessionState, Timestamp};
+use floorlink::{ClOrdId, Config, ExecId, OrderEntry, ProtocolKind, SessionState, Timestamp};
 use floorlink_session::Attempt;
 use floorlink_simulator::{Connection, Gateway, Output, Settings, Site};
 
@@ -30,7 +30,7 @@ pub struct Pair<P> {
 }
 
 pub fn settings<P: OrderEntry>() -> Settings {
-    if P::KIND == SessionKind::Pillar { Settings::pillar() } else { Settings::utpdirect() }
+    if P::KIND == ProtocolKind::Pillar { Settings::pillar() } else { Settings::utpdirect() }
 }
 
 impl<P: OrderEntry> Pair<P> {

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use floorlink::core::{Core, Cursor};
 use floorlink::{
-    AlarmKind, ClOrdId, Config, Error, Event, HaltKind, Now, Order, OrderEntry, OrderState, Price, Refusal,
-    SessionKind, SessionState, Side, pillar, utpdirect,
+    AlarmKind, ClOrdId, Config, Error, Event, HaltKind, Now, Order, OrderEntry, OrderState, Price,
+    ProtocolKind, Refusal, SessionState, Side, pillar, utpdirect,
 };
 use floorlink_session::Attempt;
 use floorlink_session::journal::{Lane, Memory};
@@ -29,7 +29,7 @@ pub fn buy(shares: u32) -> Order {
 
 pub fn config<P: OrderEntry>() -> Config {
     let (address, sender) = ("primary:1", "DESK".parse().unwrap());
-    let config = if P::KIND == SessionKind::Pillar {
+    let config = if P::KIND == ProtocolKind::Pillar {
         let settings = pillar::Settings::new("ABCD".parse().unwrap(), "1234".parse().unwrap());
         Config::pillar(
             address,

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use floorlink::risk::{Limits, Notional};
 use floorlink::{
-    Client, Config, Events, Order, OrderEntry, Pacing, Pillar, Poller, Price, SessionKind, Side, UtpDirect,
+    Client, Config, Events, Order, OrderEntry, Pacing, Pillar, Poller, Price, ProtocolKind, Side, UtpDirect,
 };
 use floorlink_simulator::{Settings, Simulator};
 use tempfile::TempDir;
@@ -37,7 +37,7 @@ impl<P: OrderEntry> Desk<P> {
         static SESSIONS: AtomicU32 = AtomicU32::new(0);
         let session = format!("METER{}", SESSIONS.fetch_add(1, Ordering::Relaxed));
         let settings =
-            if P::KIND == SessionKind::Pillar { Settings::pillar() } else { Settings::utpdirect() };
+            if P::KIND == ProtocolKind::Pillar { Settings::pillar() } else { Settings::utpdirect() };
         let (nyse, folder) = (Simulator::builder(settings).start().unwrap(), TempDir::new().unwrap());
         let config =
             Config::from_toml(&nyse.config_toml_for(&session, folder.path().join("journal"))).unwrap();
@@ -185,7 +185,7 @@ fn a_lost_order_is_a_gap_of_ours<P: OrderEntry>(is_polled: bool) {
 
 fn usage_follows_the_orders_and_the_limits<P: OrderEntry>(is_polled: bool) {
     let limits = Limits::new().max_order_qty(500).gross_open(Notional::dollars(100_000));
-    let mut desk = Desk::<P>::open(is_polled, |config| config.limits(limits));
+    let mut desk = Desk::<P>::open(is_polled, |config| config.risk(limits));
     let usage = "floorlink_limit_usage{scope=session,name=,control=gross_open}";
     desk.client.try_submit(buy(250)).unwrap();
     desk.until(usage, 0.25);

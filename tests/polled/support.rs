@@ -1,7 +1,7 @@
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
-use floorlink::{Client, Config, Event, Events, Order, OrderEntry, Poller, Price, SessionKind, Side};
+use floorlink::{Client, Config, Event, Events, Order, OrderEntry, Poller, Price, ProtocolKind, Side};
 use floorlink_simulator::{Builder, Settings, Simulator};
 use tempfile::TempDir;
 
@@ -21,7 +21,7 @@ impl Rig {
 
     pub fn with<P: OrderEntry>(build: impl FnOnce(Builder) -> Builder) -> Self {
         let settings =
-            if P::KIND == SessionKind::Pillar { Settings::pillar() } else { Settings::utpdirect() };
+            if P::KIND == ProtocolKind::Pillar { Settings::pillar() } else { Settings::utpdirect() };
         let nyse = build(Simulator::builder(settings.throttle(false))).start().unwrap();
         Self { nyse, folder: TempDir::new().unwrap() }
     }

@@ -2,7 +2,7 @@
 
 use floorlink::journal::Day;
 use floorlink::risk::{SwitchRequest, preflight};
-use floorlink::{Config, Error, HaltKind, SessionKind, Status};
+use floorlink::{Config, Error, HaltKind, ProtocolKind, Status};
 
 use super::{Finding, Subject, Verdict};
 use crate::show::counted;
@@ -52,7 +52,7 @@ pub(super) fn session(subject: &Subject) -> Vec<Finding> {
     if day.date() >= today {
         found.extend(halt(day, *is_in_use));
         let near = day.counts().filter(|counts| counts.logons.max(counts.rejects) >= NEAR_LOCKOUT);
-        found.extend(near.filter(|_| subject.config.kind() != SessionKind::UtpDirect).map(|counts| {
+        found.extend(near.filter(|_| subject.config.kind() != ProtocolKind::UtpDirect).map(|counts| {
             let (address, logons, rejects) = (counts.address, counts.logons, counts.rejects);
             Verdict::Warning.that(format!(
                 "{address} has had {logons} logons and {rejects} session rejects today; 100 of either lock it out"
@@ -95,7 +95,7 @@ pub(super) fn room(subject: &Subject) -> Vec<Finding> {
 
 pub(super) fn switch(subject: &Subject) -> Vec<Finding> {
     let Ok(Some(Kept { day, is_killed, .. })) = &subject.kept else { return Vec::new() };
-    if subject.config.kind() == SessionKind::DropCopy {
+    if subject.config.kind() == ProtocolKind::DropCopy {
         return Vec::new();
     }
     let switch = if *is_killed {

@@ -1,16 +1,16 @@
 //! The limits that a start would put in force.
 
-use floorlink::SessionKind;
+use floorlink::ProtocolKind;
 use floorlink::risk::Control;
 
 use super::{Finding, Subject, Verdict};
 use crate::show::counted;
 
 pub(super) fn in_force(subject: &Subject) -> Vec<Finding> {
-    if subject.config.kind() == SessionKind::DropCopy {
+    if subject.config.kind() == ProtocolKind::DropCopy {
         return Vec::new();
     }
-    let mut limits = subject.config.risk().clone();
+    let mut limits = subject.config.limits().clone();
     let (volumes, list) = (limits.volumes_mut().take(), limits.list());
     let has = |control| list.iter().any(|limit| limit.control == control);
 

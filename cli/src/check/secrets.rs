@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use floorlink::SessionKind;
+use floorlink::ProtocolKind;
 use floorlink::risk::preflight::{self, Certificates};
 
 use super::{Finding, Subject, Verdict};
@@ -12,7 +12,7 @@ const NOTICE: Duration = Duration::from_secs(30 * 86_400);
 
 pub(super) fn password(subject: &Subject) -> Vec<Finding> {
     match preflight::password(&subject.config) {
-        Ok(()) if subject.config.kind() == SessionKind::UtpDirect => Vec::new(),
+        Ok(()) if subject.config.kind() == ProtocolKind::UtpDirect => Vec::new(),
         Ok(()) => vec![Verdict::Ok.that("its variable is set; only a logon can show that it is right")],
         Err(error) => vec![Verdict::Misconfigured.that(error)],
     }

@@ -1,7 +1,7 @@
 //! The standby's database, and what a takeover would do.
 
 use floorlink::risk::preflight;
-use floorlink::{Error, SessionKind, standby};
+use floorlink::{Error, ProtocolKind, standby};
 
 use super::{Finding, Subject, Verdict};
 
@@ -20,7 +20,7 @@ pub(super) fn database(Subject { config, .. }: &Subject) -> Vec<Finding> {
         Err(error) => vec![Verdict::Failed.that(error)],
         Ok(status) => findings(status),
     };
-    if config.kind() != SessionKind::DropCopy && !preflight::cancels_on_disconnect(config) {
+    if config.kind() != ProtocolKind::DropCopy && !preflight::cancels_on_disconnect(config) {
         found.push(Verdict::Warning.that(
             "cancel on disconnect is off, so while the database is down orders stay open, and cannot be cancelled",
         ));

@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use floorlink::journal::Journal;
-use floorlink::{Printable, SessionKind};
+use floorlink::{Printable, ProtocolKind};
 
 use super::explain::{Found, Place, Protocol, Sink};
 use crate::journal::direction;
@@ -20,7 +20,8 @@ pub fn is_journal(path: &Path) -> bool {
 
 /// Hands over each message. Damage goes to the sink, so an error is the sink's own.
 pub fn read(journal: &Journal, sink: &mut dyn Sink) -> io::Result<()> {
-    let protocol = if journal.kind() == SessionKind::UtpDirect { Protocol::UtpDirect } else { Protocol::Fix };
+    let protocol =
+        if journal.kind() == ProtocolKind::UtpDirect { Protocol::UtpDirect } else { Protocol::Fix };
     let damage = |sink: &mut dyn Sink, error: floorlink::Error| {
         sink.damage(Place::default(), &Printable(error.to_string().as_bytes()).to_string())
     };

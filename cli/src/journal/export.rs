@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use anyhow::anyhow;
 use floorlink::journal::{Direction, Journal, Message};
-use floorlink::{Printable, SessionKind, TradingDate};
+use floorlink::{Printable, ProtocolKind, TradingDate};
 
 use super::{Folder, failure};
 use crate::failure::{Failure, Outcome};
@@ -35,7 +35,7 @@ enum Format {
 /// What comes before any damage is written, and then the error.
 pub fn run(args: &Args) -> Outcome {
     let journal = args.folder.open()?;
-    let own = if journal.kind() == SessionKind::UtpDirect { Format::Utpdirect } else { Format::Fix };
+    let own = if journal.kind() == ProtocolKind::UtpDirect { Format::Utpdirect } else { Format::Fix };
     let is_terminal = io::stdout().is_terminal();
     let mut out = output::stdout();
     let outcome = match args.format.unwrap_or(own) {

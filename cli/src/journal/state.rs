@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use anyhow::anyhow;
 use floorlink::journal::{Counts, Day, Journal, KeptDay};
-use floorlink::{Printable, SessionKind, Timestamp};
+use floorlink::{Printable, ProtocolKind, Timestamp};
 use serde_json::{Value, json};
 
 use super::{View, counted, decide, failure};
@@ -99,8 +99,8 @@ impl State {
             .iter()
             .map(|kept| json!({ "date": kept.date, "files": kept.files, "needed": kept.is_needed }));
         json!({
-            "protocol": if journal.kind() == SessionKind::UtpDirect { "utpdirect" } else { "pillar-fix" },
-            "drop_copy": journal.kind() == SessionKind::DropCopy,
+            "protocol": if journal.kind() == ProtocolKind::UtpDirect { "utpdirect" } else { "pillar-fix" },
+            "drop_copy": journal.kind() == ProtocolKind::DropCopy,
             "sender_comp_id": journal.sender_comp_id(),
             "party": journal.party(),
             "version": journal.version(),

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, ensure};
 use floorlink::journal::Journal;
-use floorlink::{SessionKind, TradingDate};
+use floorlink::{ProtocolKind, TradingDate};
 use floorlink_reports::reconcile::{self, Reconciliation};
 use floorlink_reports::{FileKind, Reader};
 
@@ -117,7 +117,7 @@ fn open_journal(path: &Path) -> Result<Journal, Failure> {
         return Err(Failure::usage(anyhow!("{} is not a journal's folder", path.display())));
     }
     let journal = Journal::open(path)?;
-    if journal.kind() == SessionKind::DropCopy {
+    if journal.kind() == ProtocolKind::DropCopy {
         return Err(Failure::usage(anyhow!(
             "{} is a drop copy's journal; give those of the sessions that entered the orders",
             path.display()
@@ -130,7 +130,7 @@ fn open_journal(path: &Path) -> Result<Journal, Failure> {
 /// refuses or leaves uncompared.
 fn dates(journal: &Journal, files: &[NyseFile]) -> anyhow::Result<BTreeSet<TradingDate>> {
     let kept: BTreeSet<_> = journal.days()?.iter().map(|day| day.date).collect();
-    let is_utpdirect = journal.kind() == SessionKind::UtpDirect;
+    let is_utpdirect = journal.kind() == ProtocolKind::UtpDirect;
     let has_fills = |file: &&NyseFile| {
         file.kind() != FileKind::Risk && (file.kind() == FileKind::MergedOrderLog) == is_utpdirect
     };

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use floorlink::journal::Journal;
 use floorlink::risk::Limits;
-use floorlink::{ClOrdId, Error, Event, Qty, SessionKind, Status, TradingDate, Update, pillar, utpdirect};
+use floorlink::{ClOrdId, Error, Event, ProtocolKind, Qty, Status, TradingDate, Update, pillar, utpdirect};
 use floorlink_reports::reconcile::{JournalDay, JournalOrder};
 
 use super::risk;
@@ -28,7 +28,7 @@ pub fn day(journal: &Journal, date: TradingDate, name: &str) -> Result<JournalDa
 /// The day's trades and breaches, and the orders that became unknown on it.
 fn events(journal: &Journal, date: TradingDate, name: &str) -> Result<(JournalDay, HashSet<ClOrdId>), Error> {
     let mut ours = match journal.kind() {
-        SessionKind::UtpDirect => JournalDay::utpdirect(name, date, journal.party().as_str()),
+        ProtocolKind::UtpDirect => JournalDay::utpdirect(name, date, journal.party().as_str()),
         _ => JournalDay::pillar(name, date, journal.sender_comp_id()),
     };
     let mut unknown = HashSet::new();
@@ -73,7 +73,7 @@ fn orders(journal: &Journal, date: TradingDate) -> Result<(Vec<(JournalOrder, St
 /// An order may be for another firm than the session's, and only its reports say which.
 fn add_firm(ours: &mut JournalDay, journal: &Journal, update: &Update) {
     let Some(raw) = update.raw() else { return };
-    if journal.kind() == SessionKind::UtpDirect {
+    if journal.kind() == ProtocolKind::UtpDirect {
         let firm = utpdirect::Report::parse(raw).ok().and_then(|report| report.firm());
         firm.inspect(|firm| ours.add_firm(firm.as_str()));
     } else if let Ok(report) = pillar::Report::parse(raw) {

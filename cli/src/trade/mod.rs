@@ -12,7 +12,7 @@ use std::io::{self, IsTerminal};
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use floorlink::{Client, Config, Error, Position, Protocol, SessionKind, ValueError};
+use floorlink::{Client, Config, Error, Position, Protocol, ProtocolKind, ValueError};
 use tokio::runtime::Runtime;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tracing_subscriber::EnvFilter;
@@ -63,9 +63,9 @@ pub fn run(args: Args) -> Outcome {
     tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr).with_ansi(false).init();
     args.metrics.map(metrics::serve).transpose().map_err(Failure::usage)?;
     match config.kind() {
-        SessionKind::Pillar => trade(&args, config, verbs::pillar()),
-        SessionKind::UtpDirect => trade(&args, config, verbs::utpdirect()),
-        SessionKind::DropCopy => trade(&args, config, verbs::drop_copy()),
+        ProtocolKind::Pillar => trade(&args, config, verbs::pillar()),
+        ProtocolKind::UtpDirect => trade(&args, config, verbs::utpdirect()),
+        ProtocolKind::DropCopy => trade(&args, config, verbs::drop_copy()),
         other => Err(Failure::usage(anyhow::anyhow!("trade cannot hold a {other} session"))),
     }
 }

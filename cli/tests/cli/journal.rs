@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use floorlink::{
-    Change, Client, Config, Error, Event, Order, OrderEntry, Pillar, SessionKind, Side, UtpDirect,
+    Change, Client, Config, Error, Event, Order, OrderEntry, Pillar, ProtocolKind, Side, UtpDirect,
 };
 use floorlink_simulator::Simulator;
 use serde_json::{Value, json};
@@ -25,7 +25,7 @@ fn block_on<T>(work: impl Future<Output = T>) -> T {
 
 impl Desk {
     async fn after_trading<P: OrderEntry>() -> Self {
-        let nyse = if P::KIND == SessionKind::Pillar { Simulator::pillar() } else { Simulator::utpdirect() };
+        let nyse = if P::KIND == ProtocolKind::Pillar { Simulator::pillar() } else { Simulator::utpdirect() };
         let mut desk = Self { nyse: nyse.unwrap(), folder: TempDir::new().unwrap(), order: String::new() };
         let (client, mut events) = Client::<P>::connect(desk.config()).await.unwrap();
         let price = "187.25".parse().unwrap();

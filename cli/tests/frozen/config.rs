@@ -11,8 +11,8 @@ fn value<T: std::str::FromStr<Err: std::fmt::Debug>>(text: &str) -> T {
 
 fn assert_is(file: &str, in_code: Config) {
     let read = Config::from_file(stored(file)).unwrap();
-    assert_eq!(read.risk(), in_code.risk());
-    let [read, in_code] = [read, in_code].map(|config| format!("{:?}", config.limits(Limits::new())));
+    assert_eq!(read.limits(), in_code.limits());
+    let [read, in_code] = [read, in_code].map(|config| format!("{:?}", config.risk(Limits::new())));
     assert_eq!(read, in_code);
 }
 
@@ -72,7 +72,7 @@ fn each_key_of_the_pillar_config_means_what_it_did() {
         .pacing(Pacing::rate(200, 50).queue(500).max_wait_ms(2_500))
         .tls(tls("ca.pem", "desk.pem", "desk.key").server_name("gateway.test"))
         .standby(database.tls(tls("database-ca.pem", "host.pem", "host.key")))
-        .limits(limits());
+        .risk(limits());
     assert_is("pillar.toml", in_code);
 }
 
@@ -87,6 +87,6 @@ fn each_key_of_the_utpdirect_config_means_what_it_did() {
         .last_branch(value("BZ"));
     let in_code = Config::utpdirect("127.0.0.1:9880", value("FBUTP01"), stored("journal"), settings)
         .pacing(Pacing::off())
-        .limits(Limits::new().for_firm(value("ABC"), Limits::new().max_order_qty(5_000)));
+        .risk(Limits::new().for_firm(value("ABC"), Limits::new().max_order_qty(5_000)));
     assert_is("utpdirect.toml", in_code);
 }

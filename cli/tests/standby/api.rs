@@ -71,7 +71,7 @@ with_postgres! {
         let limits = |shares: u32| toml_limits(&format!("max_order_qty = {shares}"));
         let mut floor = Floor::new(Settings::pillar());
         let port = floor.postgres.port;
-        let [first, second, third] = [1, 2, 3].map(|shares| config(&mut floor, port).limits(limits(shares)));
+        let [first, second, third] = [1, 2, 3].map(|shares| config(&mut floor, port).risk(limits(shares)));
         block_on(async {
             let (first, _) = Client::<Pillar>::connect(first).await.unwrap();
             let (second, _) = Client::<Pillar>::start(second).await.unwrap();
@@ -104,5 +104,5 @@ fn toml_limits(table: &str) -> floorlink::risk::Limits {
         "protocol = 'utpdirect'\naddresses = ['127.0.0.1:1']\nsender_comp_id = 'A'\njournal = 'j'\n\
          [utpdirect]\nfirm = 'ABC'\n[risk]\n{table}"
     );
-    Config::from_toml(&text).unwrap().risk().clone()
+    Config::from_toml(&text).unwrap().limits().clone()
 }

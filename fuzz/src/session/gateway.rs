@@ -1,6 +1,6 @@
 //! Turns a line of a script into a message that is sound enough to get past the framer.
 
-use floorlink::SessionKind;
+use floorlink::ProtocolKind;
 use floorlink_session::Ledger;
 use floorlink_types::ClOrdId;
 use utpdirect::{
@@ -9,7 +9,7 @@ use utpdirect::{
 };
 
 pub(super) struct Gateway {
-    kind: SessionKind,
+    kind: ProtocolKind,
     /// The number of its next message.
     next: u64,
     /// The id of each request that was admitted, which a script names by its place here.
@@ -17,12 +17,12 @@ pub(super) struct Gateway {
 }
 
 impl Gateway {
-    pub(super) fn new(kind: SessionKind) -> Self {
+    pub(super) fn new(kind: ProtocolKind) -> Self {
         Self { kind, next: 1, ids: Vec::new() }
     }
 
     pub(super) fn is_fix(&self) -> bool {
-        self.kind != SessionKind::UtpDirect
+        self.kind != ProtocolKind::UtpDirect
     }
 
     pub(super) fn id(&self, place: u64) -> ClOrdId {

@@ -29,7 +29,7 @@ pub const MAX_ENTRY: usize = 96 * 1024;
 stored_enum! {
     /// The kind of session that a journal belongs to.
     #[non_exhaustive]
-    pub enum SessionKind {
+    pub enum ProtocolKind {
         /// Order entry over Pillar FIX.
         Pillar = 1,
         /// Order entry over UTPDirect.
@@ -39,7 +39,7 @@ stored_enum! {
     }
 }
 
-impl fmt::Display for SessionKind {
+impl fmt::Display for ProtocolKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Pillar => "Pillar FIX",
@@ -53,7 +53,7 @@ impl fmt::Display for SessionKind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Identity {
     /// Its protocol.
-    pub kind: SessionKind,
+    pub kind: ProtocolKind,
     /// Our SenderCompID.
     pub sender: CompId,
     /// The TargetCompID on Pillar, and our firm on UTPDirect.

@@ -23,7 +23,7 @@ mod writer;
 pub use chores::{Chore, ChoreDone, Lane};
 pub use error::{JournalError, NoRoom};
 pub use folder::Folder;
-pub use format::{Entry, Identity, JournalId, MAGIC, MAX_ENTRY, SessionKind, VERSION};
+pub use format::{Entry, Identity, JournalId, MAGIC, MAX_ENTRY, ProtocolKind, VERSION};
 pub use loose::Loose;
 pub use memory::Memory;
 pub use open::JournalSettings;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use floorlink_session::journal::{
     Identity, JournalSettings, Lane, Memory, Place, SegmentNo, Storage, Survey,
 };
-use floorlink_session::{JournalError, SessionKind};
+use floorlink_session::{JournalError, ProtocolKind};
 
 use crate::support::{MORNING, Memos, Run, SMALL, Scratch, bytes_of, contents, read_all, refusal, settings};
 
@@ -63,7 +63,7 @@ fn another_session_is_refused_and_changes_nothing() {
     for identity in [
         Identity { sender: other, ..ours },
         Identity { party: other, ..ours },
-        Identity { kind: SessionKind::DropCopy, ..ours },
+        Identity { kind: ProtocolKind::DropCopy, ..ours },
     ] {
         let error = Run::try_open(scratch.folder(), JournalSettings { identity, ..settings(SMALL) }, MORNING)
             .unwrap_err();

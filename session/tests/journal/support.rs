@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use floorlink_session::SessionKind;
+use floorlink_session::ProtocolKind;
 use floorlink_session::journal::{
     Entry, Folder, Identity, Journal, JournalError, JournalSettings, Lane, NoRoom, Place, Reader, Record,
     SegmentNo, Storage,
@@ -20,7 +20,7 @@ pub type Memos = Vec<(Place, Vec<u8>)>;
 pub fn settings(segment_size: usize) -> JournalSettings {
     let (sender, party) = ("FBOMS01".parse().unwrap(), "XNYS".parse().unwrap());
     JournalSettings {
-        identity: Identity { kind: SessionKind::Pillar, sender, party },
+        identity: Identity { kind: ProtocolKind::Pillar, sender, party },
         sync: false,
         segment_size,
     }

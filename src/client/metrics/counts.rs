@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bytes::Bytes;
-use floorlink_session::SessionKind;
+use floorlink_session::ProtocolKind;
 use floorlink_session::journal::{Class, Entry, Fate, JournalId, Record, Role};
 use floorlink_types::{ClOrdId, SeqNum, Timestamp, TradingDate};
 use metrics::{Counter, Histogram, Label};
@@ -29,7 +29,7 @@ const REJECT_SESSION: Series = (REJECTS, "kind", "session");
 
 pub(super) struct Counts<'a> {
     labels: &'a Labels,
-    kind: SessionKind,
+    kind: ProtocolKind,
     journal: JournalId,
     date: Option<TradingDate>,
     counters: HashMap<Series, Counter>,
@@ -44,7 +44,7 @@ pub(super) struct Counts<'a> {
 }
 
 impl<'a> Counts<'a> {
-    pub(super) fn new(labels: &'a Labels, kind: SessionKind, journal: JournalId) -> Self {
+    pub(super) fn new(labels: &'a Labels, kind: ProtocolKind, journal: JournalId) -> Self {
         let (counters, waiting, unanswered) = Default::default();
         let [queue_time, ack_time] = [QUEUE_TIME, ACK_TIME].map(|name| labels.histogram(name));
         let (date, asked_from) = (None, None);
@@ -99,7 +99,7 @@ impl<'a> Counts<'a> {
             Record::Received { role, through, .. } => {
                 self.count(RECEIVED_OTHER);
                 // UTPDirect has no request to resend. A report that comes early is set aside, and ends the connection.
-                let is_early = self.kind == SessionKind::UtpDirect && role == Role::Aside;
+                let is_early = self.kind == ProtocolKind::UtpDirect && role == Role::Aside;
                 self.missing(Some(through).filter(|&number| is_early && number > SeqNum::ZERO));
             }
             Record::Proof { .. } => self.count(GAP_OUT),
@@ -116,7 +116,7 @@ impl<'a> Counts<'a> {
 
     /// The number that a message of ours asks the gateway to resend from.
     fn resend_request(&self, message: &[u8]) -> Option<SeqNum> {
-        let message = Message::parse(message).ok().filter(|_| self.kind != SessionKind::UtpDirect)?;
+        let message = Message::parse(message).ok().filter(|_| self.kind != ProtocolKind::UtpDirect)?;
         message.get(tag::BEGIN_SEQ_NO).ok()?.filter(|_| message.msg_type() == MsgType::ResendRequest)
     }
 

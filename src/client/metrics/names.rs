@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use floorlink_session::SessionKind;
+use floorlink_session::ProtocolKind;
 use floorlink_session::journal::Identity;
 use metrics::{Counter, Gauge, Histogram, IntoF64, Key, Label, Level, Metadata, Unit, with_recorder};
 
@@ -47,7 +47,7 @@ pub(super) struct Labels([Label; 2]);
 impl Labels {
     pub(super) fn of(identity: Identity) -> Self {
         let protocol = match identity.kind {
-            SessionKind::UtpDirect => "utpdirect",
+            ProtocolKind::UtpDirect => "utpdirect",
             _ => "pillar-fix",
         };
         Self([Label::new("session", identity.sender.to_string()), Label::new("protocol", protocol)])
@@ -98,7 +98,7 @@ mod tests {
     #[test]
     fn the_lack_of_a_recorder_is_noticed_so_that_no_thread_starts() {
         let (sender, party) = ("FBOMS01".parse().unwrap(), "XNYS".parse().unwrap());
-        let labels = Labels::of(Identity { kind: SessionKind::Pillar, sender, party });
+        let labels = Labels::of(Identity { kind: ProtocolKind::Pillar, sender, party });
         assert!(!labels.are_recorded());
         assert!(metrics::with_local_recorder(&DebuggingRecorder::new(), || labels.are_recorded()));
     }

@@ -52,7 +52,7 @@ impl World<'_> {
     /// Edits the config, which the next start reads, and has any running client load it.
     pub(super) fn set_rules(&mut self, rules: Rules) {
         self.rules = rules;
-        self.config = self.plan.client().limits(rules.limits());
+        self.config = self.plan.client().risk(rules.limits());
         let outcome = self.call(|core, now| core.set_limits(rules.limits(), now));
         trace!(self, "LIMITS {rules:?}: {outcome:?}");
         if let Some(Ok(())) = outcome {

@@ -74,7 +74,7 @@ impl<'t> World<'t> {
     pub fn new(plan: Plan, tally: &'t mut Tally) -> Self {
         let rules = plan.rules.unwrap_or_default();
         Self {
-            config: plan.client().limits(rules.limits()),
+            config: plan.client().risk(rules.limits()),
             rules,
             rng: plan.rng.clone(),
             now: Duration::ZERO,

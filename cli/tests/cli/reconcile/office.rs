@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
-use floorlink::{ClOrdId, Client, Config, Event, Events, ExecId, Order, OrderEntry, SessionKind, Side};
+use floorlink::{ClOrdId, Client, Config, Event, Events, ExecId, Order, OrderEntry, ProtocolKind, Side};
 use floorlink_simulator::{Settings, Simulator};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -25,7 +25,7 @@ pub fn in_time(test: impl Future<Output = ()>) {
 }
 
 pub fn is_pillar<P: OrderEntry>() -> bool {
-    P::KIND == SessionKind::Pillar
+    P::KIND == ProtocolKind::Pillar
 }
 
 pub fn settings<P: OrderEntry>() -> Settings {

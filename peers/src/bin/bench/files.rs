@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use floorlink::journal::Journal;
-use floorlink::{Event, Execution, OrderEntry, Pillar, SessionKind, UtpDirect};
+use floorlink::{Event, Execution, OrderEntry, Pillar, ProtocolKind, UtpDirect};
 use floorlink_reports::{FileKind, Reader, Record, Writer, badge, order_log};
 use serde_json::Value;
 
@@ -140,7 +140,7 @@ impl Day {
         fastrand::Rng::with_seed(7).shuffle(&mut executions);
         let file = setting.folder.path().join("day.dat");
         let out = BufWriter::new(File::create(&file)?);
-        if P::KIND == SessionKind::Pillar {
+        if P::KIND == ProtocolKind::Pillar {
             write_badge(&executions, out)
         } else {
             write_log(&executions, out)

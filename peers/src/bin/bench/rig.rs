@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 use floorlink::risk::{Limits, Notional, Percent, PriceProtection, Window};
-use floorlink::{Client, Config, Event, Events, OrderEntry, Pacing, Poller, SessionKind, pillar, utpdirect};
+use floorlink::{Client, Config, Event, Events, OrderEntry, Pacing, Poller, ProtocolKind, pillar, utpdirect};
 use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
@@ -26,7 +26,7 @@ impl Waiting {
 }
 
 pub fn protocol_name<P: OrderEntry>() -> &'static str {
-    if P::KIND == SessionKind::Pillar { "pillar" } else { "utpdirect" }
+    if P::KIND == ProtocolKind::Pillar { "pillar" } else { "utpdirect" }
 }
 
 pub fn runtime() -> Result<Runtime> {
@@ -56,14 +56,14 @@ impl Setting {
     pub fn new<P: OrderEntry>(manner: Manner) -> Result<Self> {
         let (responder, folder, flow) = (Responder::start(P::KIND, manner)?, TempDir::new()?, Flow::new()?);
         let (desk, address, journal) = (&flow.desk, responder.address, folder.path().join("journal"));
-        let config = if P::KIND == SessionKind::Pillar {
+        let config = if P::KIND == ProtocolKind::Pillar {
             let settings = pillar::Settings::new(desk.mpid, desk.badge).sub_id(desk.sub_id).password("bench");
             Config::pillar(address, desk.sender, journal, settings)
         } else {
             let settings = utpdirect::Settings::new("ABC".parse()?).sub_id(desk.sub_id);
             Config::utpdirect(address, desk.sender, journal, settings)
         };
-        Ok(Self { responder, config: config.pacing(Pacing::off()).limits(limits()), folder, flow })
+        Ok(Self { responder, config: config.pacing(Pacing::off()).risk(limits()), folder, flow })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Orders accepted in a second. Each contender sends a new order for each answer, and keeps its store on disk.
 
 use anyhow::Result;
-use floorlink::{ClOrdId, Pillar, SessionKind};
+use floorlink::{ClOrdId, Pillar, ProtocolKind};
 use floorlink_peers::quickfix::Trader;
 use tempfile::TempDir;
 
@@ -55,7 +55,8 @@ struct QuickFix {
 
 impl QuickFix {
     fn log_on(sender: &str, threaded: bool) -> Result<Self> {
-        let (responder, store) = (Responder::start(SessionKind::Pillar, Manner::default())?, TempDir::new()?);
+        let (responder, store) =
+            (Responder::start(ProtocolKind::Pillar, Manner::default())?, TempDir::new()?);
         let trader = Trader::log_on(responder.address, sender, store.path(), threaded)?;
         Ok(Self { trader, responder, flow: Flow::new()?, sent: 0, _store: store })
     }

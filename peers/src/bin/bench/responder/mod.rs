@@ -11,7 +11,7 @@ use std::thread;
 use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Context, Result, ensure};
-use floorlink::SessionKind;
+use floorlink::ProtocolKind;
 use floorlink_types::Timestamp;
 use rustix::net::{RecvFlags, recv};
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
@@ -50,13 +50,13 @@ trait Answers {
 }
 
 impl Responder {
-    pub fn start(kind: SessionKind, manner: Manner) -> Result<Self> {
+    pub fn start(kind: ProtocolKind, manner: Manner) -> Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         let responder = Self { address: listener.local_addr()?, seen: Arc::default() };
         let seen = responder.seen.clone();
         thread::Builder::new().name("responder".to_owned()).spawn(move || {
             let served = match kind {
-                SessionKind::UtpDirect => accept(&listener, utp::Utp::new(manner.fills), manner, &seen),
+                ProtocolKind::UtpDirect => accept(&listener, utp::Utp::new(manner.fills), manner, &seen),
                 _ => accept(&listener, pillar::Pillar::new(manner.fills), manner, &seen),
             };
             // A contender may leave without a word.
