@@ -82,8 +82,30 @@ impl Segment for Mapped {
     }
 }
 
+/// Every page size divides this.
+const LARGEST_PAGE: usize = 64 * 1024;
+
+impl Map {
+    /// Before the kernel writes a mapped page back, it interrupts each processor that runs this process, to
+    /// protect that one page. Pages that are let go of first cost one interrupt in all.
+    fn unmap(&self, range: Range<usize>) {
+        #[cfg(target_os = "linux")]
+        if !range.is_empty() {
+            let advice = memmap2::UncheckedAdvice::DontNeed;
+            // SAFETY: the map is shared, so the pages keep their bytes, and come back when they are next read.
+            let _ = unsafe { self.pages.unchecked_advise_range(advice, range.start, range.len()) };
+        }
+        #[cfg(not(target_os = "linux"))]
+        let _ = range;
+    }
+}
+
 impl Flusher for Map {
     fn sync(&self, range: Range<usize>) -> io::Result<()> {
+        self.unmap(
+            range.start.next_multiple_of(LARGEST_PAGE)
+                ..(range.end / LARGEST_PAGE).saturating_sub(1) * LARGEST_PAGE,
+        );
         // Syncing the whole file would also write, and so protect again, the pages touched ahead.
         self.pages.flush_range(range.start, range.len())
     }
