@@ -186,17 +186,22 @@ impl Cursor {
             return if is_behind { Refill::Behind(journal.durable()) } else { self.idle(core) };
         };
         self.reader = None;
-        let mut length = 0;
-        while let Some(more) = Entry::length(&entries[length..]).filter(|_| length < CHUNK) {
-            length += more;
+        if entries.is_empty() {
+            return self.idle(core);
         }
-        if length > 0 {
-            self.begin_chunk(length);
-            self.spare.extend_from_slice(&entries[..length]);
-            (self.place, self.chunk) = (place, self.spare.split().freeze());
-            return Refill::Filled;
+        // The copy comes first, since going from length to length in the journal would miss the cache at each.
+        let start = &entries[..entries.len().min(CHUNK)];
+        self.begin_chunk(entries.len().min(CHUNK + CHUNK / 4));
+        self.spare.extend_from_slice(start);
+        if start.len() < entries.len() {
+            let mut length = 0;
+            while let Some(more) = entries.get(length..).filter(|_| length < CHUNK).and_then(Entry::length) {
+                length += more;
+            }
+            self.spare.extend_from_slice(&entries[CHUNK..length.clamp(CHUNK, entries.len())]);
         }
-        self.idle(core)
+        (self.place, self.chunk) = (place, self.spare.split().freeze());
+        Refill::Filled
     }
 
     /// Adds the next item of the bulletin, unless all that are left are out of date.

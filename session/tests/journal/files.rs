@@ -163,7 +163,7 @@ fn the_mapped_segment_agrees_with_plain_reads_and_with_the_one_in_memory() {
     let (scratch, memory, header) = (Scratch::new(), Memory::default(), [9; 128]);
     let folder = scratch.folder();
     folder.lock().unwrap();
-    for (number, size) in [(1, 129), (2, 4096), (3, 4097), (4, 70_001)] {
+    for (number, size) in [(1, 129), (2, 4096), (3, 4097), (4, 70_001), (5, 300_001)] {
         let (mut random, number) = (fastrand::Rng::with_seed(number.into()), SegmentNo(number));
         let mut mapped = folder.create(number, &header, size).unwrap();
         let mut safe = memory.create(number, &header, size).unwrap();
@@ -178,6 +178,7 @@ fn the_mapped_segment_agrees_with_plain_reads_and_with_the_one_in_memory() {
             assert_eq!(mapped.written(range.clone()), safe.written(range));
         }
         mapped.flusher().sync(header.len()..size).unwrap();
+        assert_eq!(mapped.written(header.len()..size), safe.written(header.len()..size));
         [mapped, safe].iter().for_each(|segment| segment.flusher().mark(120, b"the mark").unwrap());
         assert_eq!(fs::read(scratch.file(number.0)).unwrap(), bytes_of(&memory, number));
         assert_eq!(folder.read(Place::new(number, size - 1), &mut [0; 9]).unwrap(), 1);
