@@ -72,6 +72,8 @@ pub struct Rig<P: OrderEntry> {
     pub client: Client<P>,
     events: Events,
     poller: Option<Poller>,
+    /// Whether each order is awaited until it is durable, before the next is submitted.
+    pub awaits: bool,
     submitted: usize,
     pub setting: Setting,
 }
@@ -91,7 +93,7 @@ impl<P: OrderEntry> Rig<P> {
             client.set_reference_price(symbol.parse()?, "500".parse()?);
         }
         while events.try_next().is_some() {}
-        Ok(Self { client, events, poller, submitted: 0, setting })
+        Ok(Self { client, events, awaits: poller.is_none(), poller, submitted: 0, setting })
     }
 
     /// Builds the next order, and submits it.
@@ -99,10 +101,7 @@ impl<P: OrderEntry> Rig<P> {
     pub async fn submit(&mut self) -> Result<()> {
         let order = self.setting.flow.next_for_floorlink();
         self.submitted += 1;
-        match self.poller {
-            Some(_) => self.client.try_submit(order)?,
-            None => self.client.submit(order).await?,
-        };
+        if self.awaits { self.client.submit(order).await } else { self.client.try_submit(order) }?;
         Ok(())
     }
 

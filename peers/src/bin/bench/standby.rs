@@ -55,7 +55,8 @@ async fn rig(postgres: Option<&Postgres>, pacing: Pacing) -> Result<Rig<Pillar>>
     setting.config = setting.config.pacing(pacing);
     if let Some(postgres) = postgres {
         // Each responder starts at number 1, and so must its session.
-        postgres.sql("DROP TABLE IF EXISTS floorlink_schema, floorlink_sessions, floorlink_records, floorlink_requests");
+        postgres.sql("SET client_min_messages = warning;
+             DROP TABLE IF EXISTS floorlink_schema, floorlink_sessions, floorlink_records, floorlink_requests");
         setting.config = setting.config.standby(settings(postgres.port));
     }
     Rig::connect(setting, Waiting::Tokio).await
@@ -101,12 +102,14 @@ async fn latency(report: &mut Report, postgres: &Postgres, rounds: usize) -> Res
 }
 
 async fn rates(report: &mut Report, postgres: &Postgres, orders: usize) -> Result<()> {
-    for (key, postgres, pacing) in [
-        ("standby_rate_unpaced", Some(postgres), Pacing::off()),
-        ("standby_rate_paced", Some(postgres), Pacing::default()),
-        ("standby_rate_paced_without", None, Pacing::default()),
+    for (key, postgres, pacing, awaits) in [
+        ("standby_rate_unpaced", Some(postgres), Pacing::off(), false),
+        ("standby_rate_one_by_one", Some(postgres), Pacing::off(), true),
+        ("standby_rate_paced", Some(postgres), Pacing::default(), false),
+        ("standby_rate_paced_without", None, Pacing::default(), false),
     ] {
         let mut rig = rig(postgres, pacing).await?;
+        rig.awaits = awaits;
         // The pacer lets its first window out at once.
         rig.trade(WINDOW, WINDOW, is_accepted).await?;
         let start = Instant::now();
