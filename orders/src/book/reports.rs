@@ -106,8 +106,14 @@ impl Book {
         let own = self.find_link(scope, report.id);
         let original = report.original.and_then(|id| self.find_link(scope, id));
         match (own, original) {
-            // A bulk cancel's id comes back on the cancels of many orders, so the original decides.
-            (Some(own), Some(original)) if self.link(own).order != self.link(original).order => original,
+            // A bulk cancel's id comes back on the cancels of many orders, so the original decides. It never
+            // does against a request of ours about one order: a restart may not have read the other order's day.
+            (Some(own), Some(original))
+                if self.link(own).order != self.link(original).order
+                    && (self.link(own).kind.is_instruction() || !self.link(own).is_ours()) =>
+            {
+                original
+            }
             (Some(own), None) if let Some(id) = self.swept(own, report) => {
                 self.adopt(scope, None, &Report { id, original: None, ..report.clone() }, terms())
             }

@@ -34,6 +34,17 @@ fn a_day_order_expires_and_a_gtc_order_keeps_its_chain() {
 }
 
 #[test]
+fn a_report_under_one_order_s_id_is_that_order_s_whether_or_not_its_original_is_known() {
+    for original in ["G", "FORGOTTEN"] {
+        let mut desk = desk();
+        desk.roll();
+        desk.order("B", 300);
+        desk.hear(naming(original, fill("B", "E2", 200, 100)));
+        assert_eq!((desk.stands("B"), desk.stands("G")), ((Open, 200, 100), (Open, 100, 400)));
+    }
+}
+
+#[test]
 fn the_terms_in_force_decide_whether_an_order_outlives_the_day() {
     let mut desk = desk();
     desk.send(RequestKind::Replace, "RA", "A", gtc(100));
