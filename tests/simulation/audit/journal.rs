@@ -115,7 +115,7 @@ impl Audit<'_> {
                 assert!(!has_password, "guarantee 5: the journal holds the password");
                 self.wire.expect(message, entry.end(), false);
             }
-            Record::Settled { id, fate } => self.settled(id, fate),
+            Record::Settled { id, fate } => self.settled(id, fate, entry.end()),
             Record::Memo { detail } => self.memo_written(detail),
             Record::Notice { news: News::Ready, .. } => self.became_ready(),
             Record::Notice { news: News::Alarm { .. }, .. } => {}

@@ -30,6 +30,8 @@ pub struct Limits {
     recent: Vec<Recent>,
     /// What became of the orders before this may have been lost, with the power or with the gateway.
     pub blind_before: Place,
+    /// The unknown orders that a person has settled. That books none of the fills which were lost with the gateway.
+    resolved: Vec<ClOrdId>,
     /// The fills with which Pillar corrects others. They use no order's open shares, so no gate could foresee them.
     corrections: Vec<ExecutionKey>,
 }
@@ -56,6 +58,10 @@ impl Audit<'_> {
         if (old.rate, old.duplicates) != (rules.rate, rules.duplicates) {
             self.forget_windows();
         }
+    }
+
+    pub fn resolving(&mut self, order: ClOrdId) {
+        self.limits.resolved.push(order);
     }
 
     /// The windows go by the wall clock, so they say nothing across a jump of that.
@@ -158,7 +164,9 @@ impl Audit<'_> {
         let is_held = |order: &nyse::Order| terms_of(order).has_account || !is_narrow;
         let end_of = |order: &nyse::Order| self.requests[&order.first_id()].end;
         let is_known = |order: &nyse::Order| {
-            end_of(order) > self.limits.blind_before && terms_of(order).price.nanos() >= LOWEST_PRICE
+            end_of(order) > self.limits.blind_before
+                && (order.is_open() || !self.limits.resolved.contains(&order.first_id()))
+                && terms_of(order).price.nanos() >= LOWEST_PRICE
         };
         let side_of = |order: &nyse::Order| usize::from(terms_of(order).side == Side::Buy);
 

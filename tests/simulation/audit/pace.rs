@@ -10,7 +10,7 @@ impl Audit<'_> {
         let request = &self.requests[&id];
         let waiting = || {
             let others = self.requests.iter().filter(|&(&other, it)| other != id && it.is_waiting);
-            others.filter(|(_, other)| self.journal.keeps(other.end))
+            others.filter(|(_, other)| self.journal.keeps(other.queued))
         };
         if request.perishes {
             let waited = self.now - request.time;

@@ -45,6 +45,8 @@ pub struct Request {
     pub date: TradingDate,
     pub link: usize,
     pub is_waiting: bool,
+    /// Where the record ends that last had it wait. A loss of power can take one that put it back in the queue.
+    pub queued: Place,
     pub is_numbered: bool,
     pub is_taken: bool,
 }
@@ -126,6 +128,7 @@ impl Audit<'_> {
             date: self.journal.date.expect("it has begun"),
             link: self.link,
             is_waiting: true,
+            queued: self.journal.end,
             is_numbered: false,
             is_taken: false,
         };
@@ -141,12 +144,12 @@ impl Audit<'_> {
         chain.any(|(first, old)| first == order && old.price == new.price && old.qty > new.qty)
     }
 
-    pub(super) fn settled(&mut self, id: ClOrdId, fate: journal::Fate<'_>) {
+    pub(super) fn settled(&mut self, id: ClOrdId, fate: journal::Fate<'_>, end: Place) {
         let request = self.requests.get_mut(&id).expect("guarantee 1: only what was admitted is settled");
         if request.perishes && request.is_waiting && request.kills < self.kills.count {
             self.tally.fate(Fate::DroppedByKill);
         }
-        request.is_waiting = fate == journal::Fate::Requeued;
+        (request.is_waiting, request.queued) = (fate == journal::Fate::Requeued, end);
         if fate == journal::Fate::Unknown {
             self.called_unknown(id);
         }

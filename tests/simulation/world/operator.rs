@@ -58,6 +58,7 @@ impl World<'_> {
         for order in unknown {
             let decision = Decision::Resolve { order, status: ask_nyse(self.gateway.books(), order) };
             trace!(self, "the operator decides {decision:?}");
+            self.audit.resolving(order);
             self.act(|core, now| core.decide(decision, now).expect("guarantee 2: a person resolves it"));
         }
     }

@@ -42,7 +42,7 @@ impl Fix {
         self.sender.gap_fill(session, from, through.next())?;
         if let Some(round) = &mut self.recovery.round {
             // Our own request is among what it missed, so its silence says nothing of the numbers that we lack.
-            round.spoiled |= round.request.is_some_and(|request| request >= from);
+            round.was_missed |= round.request.is_some_and(|request| request >= from);
         }
         if matches!(session.phase, Phase::LoggingOut(_)) {
             return self.sender.logout(session, "", self.inbox.expected);

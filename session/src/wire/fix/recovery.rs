@@ -31,8 +31,10 @@ pub(super) struct Round {
     has_witness: bool,
     replayed: bool,
     heard: bool,
-    /// Whether our request was rejected or lost, or something came garbled.
+    /// Whether our request was rejected, or something came garbled.
     pub(super) spoiled: bool,
+    /// Whether our request came beyond a gap of the gateway's, which may have kept it from being served.
+    pub(super) was_missed: bool,
 }
 
 /// The state of recovery on one connection.
@@ -47,6 +49,8 @@ pub(super) struct Recovery {
     /// How many rounds in a row were served in full, and the highest number that the first of them covered.
     served: (u32, SeqNum),
     fruitless: u32,
+    /// How many rounds have been missed. One lost message of ours can cost a round, and get the next one missed.
+    missed: u32,
     silent: u32,
     /// Whether the gateway has shown that it fills gaps. If so, a number that stays missing was lost.
     pub(super) gateway_fills_gaps: bool,
@@ -96,6 +100,7 @@ impl Fix {
             replayed: false,
             heard: false,
             spoiled: false,
+            was_missed: false,
         });
         (self.recovery.next_round_at, self.recovery.fenced) = (None, false);
         Ok(())
@@ -143,8 +148,10 @@ impl Fix {
             (recovery.served, recovery.fruitless) = Default::default();
             return Ok(());
         }
-        let was_served =
-            !round.spoiled && !recovery.gateway_fills_gaps && (round.replayed || !round.has_witness);
+        let was_served = !round.spoiled
+            && !round.was_missed
+            && !recovery.gateway_fills_gaps
+            && (round.replayed || !round.has_witness);
         recovery.served = match recovery.served {
             _ if !was_served => Default::default(),
             (0, _) => (1, round.top),
@@ -159,7 +166,9 @@ impl Fix {
         }
         let progressed = self.inbox.expected > round.expected;
         // A round that was served leads to a skip, so only the others lead to a halt.
-        if progressed || !was_served {
+        self.recovery.missed += u32::from(round.was_missed);
+        let is_excused = round.was_missed && self.recovery.missed <= MOST_FRUITLESS;
+        if progressed || !(was_served || is_excused) {
             self.count_round(progressed, "the gateway answered our requests without it")?;
         }
         if !progressed && !(was_served && (is_sure || session.ledger.has_witness)) {
