@@ -104,6 +104,22 @@ fn a_request_that_is_ignored_rejected_or_answered_garbled_is_repeated_and_then_h
 }
 
 #[test]
+fn requests_that_the_gateway_says_it_missed_get_twice_the_tries_before_a_halt() {
+    let mut gateway = Script::with_order();
+    gateway.says(&fill(4, 200));
+    let mut requests = 0;
+    while gateway.halt().is_none() && requests < 20 {
+        let request =
+            gateway.hears()[0].strip_prefix("35=2|34=").unwrap().split('|').next().unwrap().to_owned();
+        gateway.says(&format!("35=2|34={}|7={request}|16=0", 5 + 2 * requests));
+        gateway.answers_fence(6 + 2 * requests);
+        requests += 1;
+        gateway.pass(seconds(1));
+    }
+    assert_eq!((gateway.halt().map(|(kind, _)| kind), requests), (Some(HaltKind::GapUnfilled), 10));
+}
+
+#[test]
 fn a_request_without_any_answer_is_repeated_after_a_time() {
     let mut gateway = Script::with_order();
     gateway.says(&fill(4, 200));

@@ -72,12 +72,6 @@ fn seeds_keep_every_guarantee_on_utpdirect() {
     run_seeds(Protocol::UtpDirect, "on_utpdirect");
 }
 
-/// One lost message of ours costs a round of recovery, and the gateway's request for it the next.
-#[test]
-fn a_gateway_that_misses_our_requests_for_a_resend_does_not_hasten_a_halt() {
-    run(Protocol::Pillar, 32_104, &mut Tally::default()).unwrap();
-}
-
 #[test]
 fn a_seed_replays_exactly() {
     for protocol in [Protocol::Pillar, Protocol::UtpDirect] {
