@@ -96,8 +96,6 @@ pub(crate) fn digest_stored<A: App>(
     if kind == ProtocolKind::UtpDirect {
         return Ok(A::digest(kind, date, Inbound::Utp(message)));
     }
-    match &pillar_fix::Message::parse(message) {
-        Ok(message) => Ok(A::digest(kind, date, Inbound::Fix(message))),
-        Err(_) => Err(JournalError::damaged(place)),
-    }
+    pillar_fix::Message::parse_then(message, |message| A::digest(kind, date, Inbound::Fix(message)))
+        .map_err(|_| JournalError::damaged(place))
 }

@@ -67,9 +67,15 @@ fn work(shared: &Shared, lane: Lane) {
         state.idle[lane as usize] = chore.is_none();
         match chore {
             Some(chore) => {
+                // The journal needs space more often than the book does, so the book's is made with it.
+                let wanted = (lane == Lane::Space).then(|| state.core.desk().book.room_wanted());
                 drop(state);
-                let done = chore.run();
-                shared.act(Actor::Other, |state, now| state.core.engine_mut().finish_chore(done, now));
+                let (done, room) = (chore.run(), wanted.map(|wanted| wanted.make()));
+                shared.act(Actor::Other, |state, now| {
+                    let engine = state.core.engine_mut();
+                    room.into_iter().for_each(|room| engine.app_mut().book.add_room(room));
+                    engine.finish_chore(done, now);
+                });
             }
             None => drop(
                 shared.chores[lane as usize].wait_timeout(state, NAP).unwrap_or_else(PoisonError::into_inner),

@@ -38,38 +38,31 @@ impl Events {
     /// It is cancel safe: if it is dropped, no event is lost.
     #[allow(clippy::should_implement_trait, reason = "it is what `StreamExt` would add, without the import")]
     pub async fn next(&mut self) -> Option<Event> {
-        poll_fn(|cx| self.poll_event(cx)).await
+        if poll_fn(|cx| self.poll_seek(cx)).await { self.cursor.take() } else { None }
     }
 
     /// The next event, if one is there already.
     #[inline]
     pub fn try_next(&mut self) -> Option<Event> {
-        if self.dry_at == Some(self.handle.shared.news()) {
-            return None;
-        }
-        match self.advance(None) {
-            Poll::Ready(event) => event,
-            Poll::Pending => None,
-        }
+        let is_there = self.dry_at != Some(self.handle.shared.news()) && self.seek(None) == Poll::Ready(true);
+        if is_there { self.cursor.take() } else { None }
     }
 
     #[inline]
-    fn poll_event(&mut self, cx: &mut Context<'_>) -> Poll<Option<Event>> {
+    fn poll_seek(&mut self, cx: &mut Context<'_>) -> Poll<bool> {
         // A long catch-up must leave the driver its turn on the same thread.
         let budget = ready!(tokio::task::coop::poll_proceed(cx));
-        let event = self.advance(Some(cx.waker()));
-        if event.is_ready() {
+        let found = self.seek(Some(cx.waker()));
+        if found.is_ready() {
             budget.made_progress();
         }
-        event
+        found
     }
 
-    #[inline]
-    fn advance(&mut self, waker: Option<&Waker>) -> Poll<Option<Event>> {
-        loop {
-            if let Some(event) = self.cursor.take() {
-                return Poll::Ready(Some(event));
-            }
+    /// Brings the cursor to the next event, and says whether there is one before the end. An event is large,
+    /// so it is made only once that is known.
+    fn seek(&mut self, waker: Option<&Waker>) -> Poll<bool> {
+        while !self.cursor.seek() {
             waker.into_iter().for_each(|waker| self.waker.register(waker));
             let mut state = self.handle.shared.lock();
             let refill = self.cursor.refill(&state.core);
@@ -80,9 +73,10 @@ impl Events {
                 Refill::Filled => {}
                 Refill::Behind(durable) => self.cursor.catch_up(durable),
                 Refill::Empty => return Poll::Pending,
-                Refill::Ended => return Poll::Ready(None),
+                Refill::Ended => return Poll::Ready(false),
             }
         }
+        Poll::Ready(true)
     }
 }
 
@@ -90,7 +84,8 @@ impl Stream for Events {
     type Item = Event;
 
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Event>> {
-        self.get_mut().poll_event(cx)
+        let events = self.get_mut();
+        events.poll_seek(cx).map(|is_there| if is_there { events.cursor.take() } else { None })
     }
 }
 

@@ -3,6 +3,7 @@
 mod batch;
 mod burst;
 mod chores;
+mod clock;
 mod controls;
 mod controls_limits;
 mod controls_watch;
@@ -27,11 +28,12 @@ use std::sync::Arc;
 use floorlink_session::journal::Folder;
 
 use self::chores::Chores;
+use self::clock::Clock;
 use self::driver::Launch;
 pub use self::events::Events;
 pub use self::polled::Poller;
 use self::runtime::Tokio;
-use self::shared::{Actor, Clock, Mode, SESSION, Shared};
+use self::shared::{Actor, Mode, SESSION, Shared};
 pub use self::ticket::{Request, Ticket};
 use crate::config::Secure;
 use crate::core::{Core, Cursor};

@@ -6,7 +6,7 @@ use std::pin::pin;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::task::Poll;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use atomic_waker::AtomicWaker;
 use floorlink_session::journal::{Lane, News, Place};
@@ -16,6 +16,7 @@ use tokio::sync::Notify;
 use tracing::Span;
 
 use super::burst::Burst;
+use super::clock::Clock;
 use super::line::Line;
 use crate::core::{Core, GROUPS};
 
@@ -77,6 +78,7 @@ pub(super) struct State {
     pub(super) closing: Option<usize>,
     /// Why the last connection ended.
     pub(super) last_failure: Option<String>,
+    last_reading: Now,
     listening: u64,
     burst: Burst,
     seen: Seen,
@@ -100,30 +102,6 @@ struct Wakes {
     chores: [bool; 2],
     keeper: bool,
     log: Vec<(News, String)>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Clock(Instant);
-
-impl Clock {
-    pub(super) fn start() -> Self {
-        Self(Instant::now())
-    }
-
-    #[inline]
-    pub(super) fn now(self) -> Now {
-        Now { wall: SystemTime::now().into(), monotonic: self.0.elapsed() }
-    }
-
-    #[inline]
-    pub(super) fn instant(self, monotonic: Duration) -> Instant {
-        self.0 + monotonic
-    }
-
-    #[cfg(feature = "standby")]
-    pub(super) fn monotonic(self, instant: Instant) -> Duration {
-        instant.saturating_duration_since(self.0)
-    }
 }
 
 impl Seen {
@@ -158,6 +136,7 @@ impl Shared {
             keeper_waits: false,
             closing: None,
             last_failure: None,
+            last_reading: clock.now(),
             listening: 0,
             burst: Burst::default(),
         };
@@ -223,7 +202,7 @@ impl Shared {
         look: impl FnOnce(T, &mut State, bool) -> U,
     ) -> U {
         let mut state = self.lock();
-        let now = self.clock.now();
+        let now = self.clock.quickly(&mut state.last_reading);
         let result = work(&mut state, now);
         let is_flushed = state.send(actor, now);
         let result = look(result, &mut state, is_flushed);
@@ -361,7 +340,7 @@ impl State {
         self.burst.release();
         let is_flushed = line.flush(self.core.engine_mut());
         if actor == Actor::Submitter {
-            self.core.make_ready(now);
+            self.core.make_ready();
         }
         is_flushed
     }

@@ -11,7 +11,8 @@ use floorlink_standby::{Host, Keeper, Requests, Standing};
 use floorlink_types::Now;
 
 use super::chores::Chores;
-use super::shared::{Actor, Clock, Shared};
+use super::clock::Clock;
+use super::shared::{Actor, Shared};
 use crate::core::{Core, Desk};
 use crate::risk::requests::{Inbox, Wish};
 use crate::standby::{Settings, explain};

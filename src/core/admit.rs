@@ -1,7 +1,7 @@
 //! The first step of a request: it is checked, and journalled. After a refusal it never existed.
 
 use floorlink_orders::{OrderKey, OrderState, Request, RequestKind, Terms};
-use floorlink_session::journal::{Class, NoRoom};
+use floorlink_session::journal::{Class, NoRoom, Pen};
 use floorlink_session::{ProtocolKind, SessionState};
 use floorlink_types::{ClOrdId, Now};
 
@@ -179,11 +179,14 @@ impl Core {
         now: Now,
     ) -> Result<(), Refusal> {
         let request = Request { kind: draft.kind, id, order: order.unwrap_or(id), terms: draft.terms };
-        self.scratch.entry.clear();
         let gated_at = (draft.is_gated() && self.desk().gate.has_windows()).then_some(now.wall);
-        Admission { request, body: &self.scratch.bodies[body], gated_at }.put(&mut self.scratch.entry);
+        let admission = Admission { request, body: &self.scratch.bodies[body], gated_at };
+        let detail = &mut self.scratch.admission;
+        detail.resize(detail.len().max(admission.body.len() + ENVELOPE + Pen::MARGIN), 0);
+        let length =
+            Pen::fill(detail, |pen| admission.put(pen)).expect("the envelope holds all but the body");
         self.engine
-            .admit(id, class_of(draft.kind), (&(request, gated_at), &self.scratch.entry), now)
+            .admit(id, class_of(draft.kind), (&(request, gated_at), &detail[..length]), now)
             .map_err(|NoRoom| self.journal_refusal())
     }
 

@@ -22,7 +22,7 @@ impl Core {
         let carried = book.carried().filter_map(|key| book.receipt(key)).map(|receipt| Place(receipt.0));
         self.engine.begin_day(date, carried.chain(kill).min())?;
         self.ids.start_afresh();
-        self.make_ready(now);
+        self.make_ready();
         self.restate_limits(now).and(self.restate_kill(now)).and(self.reserve_ids(now))
     }
 }

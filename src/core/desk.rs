@@ -98,7 +98,10 @@ impl Desk {
         let Self { book, date, touched, .. } = self;
         (book, move |book: &Book, change: Change<'_>| {
             *touched |= 1 << group_of(change.order);
-            notes.add(|out| Note::put_change(book, &change, *date, out));
+            notes.add(
+                #[inline(always)]
+                |out| Note::put_change(book, &change, *date, out),
+            );
         })
     }
 }

@@ -16,6 +16,8 @@ pub(super) struct Ids {
     /// A crash wastes up to one and a half of these.
     block: u64,
     next: u64,
+    /// The id that has that number, if it differs from the last in one digit, as nine in ten do.
+    next_id: Option<ClOrdId>,
     /// The reservation of the numbers below this is known to be synced.
     usable: u64,
     /// Where the latest reservation ends.
@@ -28,6 +30,7 @@ impl Ids {
             capacity,
             block: (capacity / 1000).clamp(16, 1 << 17),
             next,
+            next_id: None,
             usable: 0,
             reserved_at: Place::START,
         }
@@ -46,8 +49,10 @@ impl Core {
         while self.ids.next < limit {
             self.reserve_ids(now).and_then(|()| self.await_ids()).map_err(|NoRoom| self.journal_refusal())?;
             let (date, number) = (self.desk().date, self.ids.next);
-            self.ids.next += 1;
-            let id = with_venue!(&self.venue, venue => venue.generate_id(date, number));
+            let make = || with_venue!(&self.venue, venue => venue.generate_id(date, number));
+            let id = self.ids.next_id.unwrap_or_else(make);
+            debug_assert_eq!(id, make());
+            (self.ids.next, self.ids.next_id) = (number + 1, id.successor());
             if self.desk().book.find(None, id).is_none() {
                 return Ok(id);
             }

@@ -59,6 +59,7 @@ struct Scratch {
     drafted: Option<ClOrdId>,
     /// The body of the order that they are about.
     standing: Vec<u8>,
+    admission: Vec<u8>,
     entry: Vec<u8>,
 }
 
@@ -103,9 +104,9 @@ impl Core {
 
     /// Does what would otherwise hold up the next order. The time for it is just after one has been written.
     #[inline]
-    pub(crate) fn make_ready(&mut self, now: Now) {
+    pub(crate) fn make_ready(&mut self) {
         let (gate, book) = self.engine.app_mut().gate_and_book();
-        gate.make_session_ready(now.wall);
+        gate.make_session_ready();
         book.make_ready();
     }
 

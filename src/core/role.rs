@@ -76,7 +76,7 @@ impl Core {
         let _ = self.roll_day(now);
         let _ = self.reserve_ids(now);
         self.engine.app_mut().gate.make_ready(now.wall);
-        self.make_ready(now);
+        self.make_ready();
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use floorlink_orders::risk::Breach;
 use floorlink_orders::{
     Book, Change, ChangeKind, OrderState, Origin, Reason, Request, RequestKind, Status, Terms, Trade,
 };
-use floorlink_session::journal::{Stored, take};
+use floorlink_session::journal::{Sink, Stored, take};
 use floorlink_session::stored_enum;
 use floorlink_types::{ClOrdId, CompId, ExecId, Execution, Mpid, Timestamp, TradingDate};
 
@@ -26,8 +26,8 @@ pub(crate) struct Admission<'a> {
 }
 
 impl<'a> Admission<'a> {
-    #[inline]
-    pub(crate) fn put(&self, out: &mut Vec<u8>) {
+    #[inline(always)]
+    pub(crate) fn put(&self, out: &mut impl Sink) {
         let Request { kind, id, order, terms } = &self.request;
         put!(out, self.body, *kind as u8, Some(*order).filter(|order| order != id));
         put!(out, terms.side, terms.symbol, terms.qty, terms.price, terms.good_till_canceled);
@@ -68,15 +68,15 @@ impl Name {
 }
 
 impl Stored<'_> for Name {
-    #[inline]
-    fn put(&self, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn put(&self, out: &mut impl Sink) {
         put!(out, self.id, self.origin.is_some());
         if let Some(origin) = self.origin {
             put!(out, origin.session, origin.mpid);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(input: &mut &[u8]) -> Option<Self> {
         let (id, has_origin) = (take(input)?, take(input)?);
         let mut origin = || Some(Origin::new(take::<Option<CompId>>(input)?, take::<Option<Mpid>>(input)?));
@@ -88,9 +88,9 @@ impl Stored<'_> for Name {
 pub(crate) struct StoredStatus(pub(crate) Status);
 
 impl Stored<'_> for StoredStatus {
-    #[inline]
-    fn put(&self, out: &mut Vec<u8>) {
-        out.push(self.0 as u8);
+    #[inline(always)]
+    fn put(&self, out: &mut impl Sink) {
+        (self.0 as u8).put(out);
     }
 
     #[inline]
@@ -149,13 +149,10 @@ impl std::fmt::Display for Hand {
 }
 
 /// What a record came to. Each note is one event, whole, so that reading events needs no order state.
-#[allow(clippy::large_enum_variant, reason = "a box would allocate for each event")]
-pub(crate) enum Note<'a> {
-    Change(ChangeNote),
-    Unreadable(&'a str),
-}
-
-pub(crate) struct ChangeNote {
+///
+/// It is large, so it is read in place.
+#[derive(Debug)]
+pub(crate) struct Note {
     pub(crate) kind: ChangeKind,
     pub(crate) request: ClOrdId,
     pub(crate) order: OrderState,
@@ -167,14 +164,27 @@ pub(crate) struct ChangeNote {
 /// The first byte of a note is this, or else the number of a [`ChangeKind`].
 const UNREADABLE: u8 = 0;
 
-impl<'a> Note<'a> {
-    pub(crate) fn put_unreadable(why: &str, out: &mut Vec<u8>) {
+impl Note {
+    /// One to read others into.
+    pub(crate) fn blank() -> Self {
+        let request = ClOrdId::from_ascii(b"-").expect("it is printable");
+        let order = OrderState::bare(request, Status::Pending);
+        Self { kind: ChangeKind::Restated, request, order, reason: None, execution: None }
+    }
+
+    pub(crate) fn put_unreadable(why: &str, out: &mut impl Sink) {
         put!(out, UNREADABLE, why);
     }
 
-    #[inline]
-    pub(crate) fn put_change(book: &Book, change: &Change<'_>, date: TradingDate, out: &mut Vec<u8>) {
-        let order = book.state(change.order);
+    /// Takes the next note if it says why a message could not be understood.
+    pub(crate) fn take_unreadable<'a>(input: &mut &'a [u8]) -> Option<&'a str> {
+        *input = input.strip_prefix(&[UNREADABLE])?;
+        take(input)
+    }
+
+    #[inline(always)]
+    pub(crate) fn put_change(book: &Book, change: &Change<'_>, date: TradingDate, out: &mut impl Sink) {
+        let order = book.state_inline(change.order);
         let unless_first = |id: ClOrdId| Some(id).filter(|&id| id != order.id);
         put!(
             out,
@@ -203,25 +213,30 @@ impl<'a> Note<'a> {
         }
     }
 
-    /// Takes a note of an entry that was written at `time`.
-    #[inline]
-    pub(crate) fn take(input: &mut &'a [u8], time: Timestamp) -> Option<Self> {
-        let kind = match take(input)? {
-            UNREADABLE => return take(input).map(Self::Unreadable),
-            number => ChangeKind::from_number(number)?,
-        };
-        let (Name { origin, id }, StoredStatus(status)) = (take(input)?, take(input)?);
-        let mut order = OrderState::bare(id, status);
-        let request = take::<Option<ClOrdId>>(input)?.unwrap_or(id);
-        (order.origin, order.current_id) = (origin, take::<Option<ClOrdId>>(input)?.unwrap_or(id));
-        (order.exchange_id, order.side, order.symbol) = (take(input)?, take(input)?, take(input)?);
+    /// Becomes the next note of an entry that was written at `time`, if that is about an order.
+    #[inline(never)]
+    pub(crate) fn take_change(&mut self, bytes: &mut &[u8], time: Timestamp) -> Option<()> {
+        let (input, order) = (&mut { *bytes }, &mut self.order);
+        self.kind = ChangeKind::from_number(take(input)?)?;
+        Name { origin: order.origin, id: order.id } = take(input)?;
+        StoredStatus(order.status) = take(input)?;
+        self.request = take::<Option<ClOrdId>>(input)?.unwrap_or(order.id);
+        order.current_id = take::<Option<ClOrdId>>(input)?.unwrap_or(order.id);
+        order.exchange_id = take(input)?;
+        (order.side, order.symbol) = (take(input)?, take(input)?);
         (order.qty, order.price) = (take(input)?, take(input)?);
         (order.parent, order.account) = (take(input)?, take(input)?);
         (order.filled, order.leaves) = (take(input)?, take(input)?);
         (order.replacing, order.canceling) = (take(input)?, take(input)?);
-        let reason = if take(input)? { Some(Reason::new(take(input)?, take(input)?)) } else { None };
-        let execution = if take(input)? { Some(take_execution(input, &order, time)?) } else { None };
-        Some(Self::Change(ChangeNote { kind, request, order, reason, execution }))
+        (self.reason, self.execution) = (None, None);
+        if take(input)? {
+            self.reason = Some(Reason::new(take(input)?, take(input)?));
+        }
+        if take(input)? {
+            self.execution = Some(take_execution(input, order, time)?);
+        }
+        *bytes = input;
+        Some(())
     }
 }
 

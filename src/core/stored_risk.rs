@@ -1,8 +1,8 @@
 //! How the risk gate's values are laid out in the journal. These forms are kept for good.
 
 use floorlink_orders::risk::{Action, Breach, Control, Figure, Lack, Notional, Owner, Percent, Scope};
-use floorlink_session::journal::{Stored, take};
-use floorlink_types::{Account, Firm, Mpid, Price, SubId};
+use floorlink_session::journal::{Sink, Stored, take};
+use floorlink_types::Price;
 
 use super::stored::put;
 use crate::risk::Proposal;
@@ -13,42 +13,36 @@ pub(crate) struct Kept<T>(pub(crate) T);
 
 /// Each of an owner's names is its length, which is zero for none, and its bytes.
 impl Stored<'_> for Kept<Owner> {
-    #[inline]
-    fn put(&self, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn put(&self, out: &mut impl Sink) {
         let Owner { mpid, firm, sub_id, account, .. } = &self.0;
-        put_name(mpid.as_ref().map(Mpid::as_bytes), out);
-        put_name(firm.as_ref().map(Firm::as_bytes), out);
-        put_name(sub_id.as_ref().map(SubId::as_bytes), out);
-        put_name(account.as_ref().map(Account::as_bytes), out);
+        put_name(mpid, out);
+        put_name(firm, out);
+        put_name(sub_id, out);
+        put_name(account, out);
     }
 
     #[inline]
     fn take(input: &mut &[u8]) -> Option<Self> {
-        let (mpid, firm) = (take_name(input, Mpid::from_ascii)?, take_name(input, Firm::from_ascii)?);
-        let (sub_id, account) =
-            (take_name(input, SubId::from_ascii)?, take_name(input, Account::from_ascii)?);
-        Some(Self(Owner::new(mpid, firm, sub_id, account)))
+        Some(Self(Owner::new(take_name(input)?, take_name(input)?, take_name(input)?, take_name(input)?)))
     }
 }
 
 #[inline(always)]
-fn put_name(name: Option<&[u8]>, out: &mut Vec<u8>) {
-    out.push(name.map_or(0, <[u8]>::len) as u8);
-    if let Some(name) = name {
-        out.extend_from_slice(name);
+fn put_name<'a>(name: &Option<impl Stored<'a>>, out: &mut impl Sink) {
+    match name {
+        Some(name) => name.put(out),
+        None => 0_u8.put(out),
     }
 }
 
 #[inline(always)]
-fn take_name<T, E>(input: &mut &[u8], read: impl FnOnce(&[u8]) -> Result<T, E>) -> Option<Option<T>> {
-    match usize::from(take::<u8>(input)?) {
-        0 => Some(None),
-        length => read(input.split_off(..length)?).ok().map(Some),
-    }
+fn take_name<'a, T: Stored<'a>>(input: &mut &'a [u8]) -> Option<Option<T>> {
+    if *input.first()? == 0 { take::<u8>(input).map(|_| None) } else { take(input).map(Some) }
 }
 
 impl Stored<'_> for Kept<Proposal> {
-    fn put(&self, out: &mut Vec<u8>) {
+    fn put(&self, out: &mut impl Sink) {
         let Proposal { id, order, side, symbol, qty, price, owner } = self.0;
         put!(out, id, order, side, symbol, qty, price, Kept(owner));
     }
@@ -62,7 +56,7 @@ impl Stored<'_> for Kept<Proposal> {
 
 /// A figure is the number of its unit, and sixteen bytes: a count, or billionths.
 impl Stored<'_> for Kept<Figure> {
-    fn put(&self, out: &mut Vec<u8>) {
+    fn put(&self, out: &mut impl Sink) {
         let (unit, number): (u8, u128) = match self.0 {
             Figure::Shares(shares) => (1, shares.into()),
             Figure::Orders(orders) => (2, orders.into()),
@@ -99,7 +93,7 @@ fn place_in<T: PartialEq>(list: &[T], value: T) -> u8 {
 }
 
 impl Stored<'_> for Kept<Breach> {
-    fn put(&self, out: &mut Vec<u8>) {
+    fn put(&self, out: &mut impl Sink) {
         let Breach { control, scope, limit, figure, symbol, lack, action, .. } = self.0;
         let (kind, name) = scope.parts();
         put!(out, control.as_str(), kind, name, limit.map(Kept), figure.map(Kept), symbol);

@@ -3,14 +3,15 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use bytes::{Buf, Bytes, BytesMut};
+use bytes::{Bytes, BytesMut};
 use floorlink_session::journal::{
     Entry, JournalId, News, Place, Reader, Record, SegmentNo, Storage, Survey, Tail,
 };
 use floorlink_types::Timestamp;
 
 use super::payload::Stamp;
-use super::{Event, Position, read};
+use super::read::{self, Lone};
+use super::{Event, Position};
 use crate::core::Core;
 use crate::{AlarmKind, Error, HaltKind, JournalError};
 
@@ -26,10 +27,13 @@ pub struct Cursor {
     after: Place,
     /// What earlier runs said of their connections is no longer so, and is passed over.
     run_start: Place,
-    /// Whole entries, of which the first starts at `place`.
+    /// Whole entries, of which the one at offset `next` starts at `place`.
     chunk: Bytes,
+    next: usize,
     place: Place,
     spare: BytesMut,
+    /// The next events are in one of these two.
+    lone: Lone,
     events: VecDeque<Event>,
     /// In use while the cursor is in segments that the writer no longer has at hand.
     reader: Option<Reader>,
@@ -62,8 +66,10 @@ impl Cursor {
             after,
             run_start: core.engine().opened_at(),
             chunk: Bytes::new(),
+            next: 0,
             place,
             spare: BytesMut::new(),
+            lone: Lone::new(),
             events: VecDeque::new(),
             reader: None,
             told: 0,
@@ -121,8 +127,8 @@ impl Cursor {
     /// The next event that has become durable, for a driver that needs no lock.
     pub fn next(&mut self, core: &Core) -> Option<Event> {
         loop {
-            if let Some(event) = self.take() {
-                return Some(event);
+            if self.seek() {
+                return self.take();
             }
             match self.refill(core) {
                 Refill::Filled => {}
@@ -132,30 +138,37 @@ impl Cursor {
         }
     }
 
-    /// The next event of those that have been copied out.
+    /// Goes on to the next event of those that have been copied out, and says whether there is one.
     #[inline]
-    pub(crate) fn take(&mut self) -> Option<Event> {
-        while self.events.is_empty() && !self.chunk.is_empty() {
+    pub(crate) fn seek(&mut self) -> bool {
+        while !self.lone.is_there() && self.events.is_empty() {
+            if self.next == self.chunk.len() {
+                return false;
+            }
             match self.read_entry() {
-                Some(length) => {
-                    self.chunk.advance(length);
-                    self.place = self.place.plus(length);
-                }
+                Some(length) => (self.next, self.place) = (self.next + length, self.place.plus(length)),
                 None => self.give_up(&JournalError::damaged(self.place)),
             }
         }
-        self.events.pop_front()
+        true
+    }
+
+    /// The event that [`seek`](Self::seek) has found.
+    pub(crate) fn take(&mut self) -> Option<Event> {
+        if self.lone.is_there() { self.lone.take(&self.chunk) } else { self.events.pop_front() }
     }
 
     #[inline]
     fn read_entry(&mut self) -> Option<usize> {
-        if Entry::only_numbers(&self.chunk) {
-            return Entry::length(&self.chunk).filter(|&length| length <= self.chunk.len());
+        let rest = &self.chunk[self.next..];
+        if Entry::only_numbers(rest) {
+            return Entry::length(rest).filter(|&length| length <= rest.len());
         }
-        let entry = Entry::read(&self.chunk, self.place)?;
+        let entry = Entry::read(rest, self.place)?;
+        let is_lone = entry.place > self.after && self.lone.read(&entry, self.journal, &self.chunk).is_some();
         let is_outdated = entry.place < self.run_start
             && matches!(entry.record, Record::Notice { news, .. } if !matches!(news, News::Alarm { .. }));
-        if !is_outdated && entry.end() > self.after {
+        if !is_lone && !is_outdated && entry.end() > self.after {
             read::events(&entry, self.journal, &self.chunk, |event| {
                 if entry.place > self.after || event.position().place > self.after {
                     self.events.push_back(event);
@@ -166,7 +179,7 @@ impl Cursor {
         Some(entry.bytes.len())
     }
 
-    /// Copies out what has become durable. Call it when [`take`](Self::take) has run out.
+    /// Copies out what has become durable. Call it when [`seek`](Self::seek) has run out.
     #[inline]
     pub(crate) fn refill(&mut self, core: &Core) -> Refill {
         let journal = core.engine().journal();
@@ -231,7 +244,7 @@ impl Cursor {
     /// The buffer is used again once no event holds on to its bytes.
     #[inline]
     fn begin_chunk(&mut self, length: usize) {
-        self.chunk = Bytes::new();
+        (self.chunk, self.next) = (Bytes::new(), 0);
         if !self.spare.try_reclaim(length) {
             self.spare = BytesMut::with_capacity(length.max(2 * CHUNK));
         }
@@ -287,7 +300,7 @@ impl Cursor {
         let text =
             format!("no further event can be read from the journal in {}: {error}", self.storage.name());
         self.raise(News::Alarm { kind: AlarmKind::Unreadable }, text, self.passed());
-        (self.chunk, self.is_broken) = (Bytes::new(), true);
+        (self.next, self.is_broken) = (self.chunk.len(), true);
     }
 
     /// A position that resumes where the cursor stands.

@@ -1,16 +1,17 @@
 //! The events of one journal entry.
 
+use std::ops::Range;
+
 use bytes::Bytes;
 use floorlink_orders::ChangeKind;
 use floorlink_session::journal::{Entry, JournalId, News, Record, take};
 
 use super::payload::Stamp;
 use super::{Alarm, Event, Expiry, Fill, Halted, LimitAlert, Notice, Position, Refused, Update};
-use crate::core::stored::{ChangeNote, Kept, Memo, Note};
+use crate::core::stored::{Kept, Memo, Note};
 use crate::{AlarmKind, Halt, Refusal, RefusalCode, pillar};
 
 /// Hands `found` each event of an entry that lies within `chunk`, unless its notes cannot be read.
-#[inline]
 pub(crate) fn events(
     entry: &Entry<'_>,
     journal: JournalId,
@@ -32,18 +33,63 @@ pub(crate) fn events(
         }
         _ => {}
     }
-    let (mut notes, mut index) = (entry.notes, 0);
+    let (mut notes, mut note, mut index) = (entry.notes, Note::blank(), 0);
     while !notes.is_empty() {
         index += 1;
-        found(match Note::take(&mut notes, entry.time)? {
-            Note::Change(note) => change(note, stamp(index), raw(), entry)?,
-            Note::Unreadable(why) => {
-                let text = format!("a message of the gateway's could not be understood: {why}");
-                Event::Alarm(Alarm { stamp: stamp(index), kind: AlarmKind::Unreadable, text, raw: raw() })
-            }
+        found(if note.take_change(&mut notes, entry.time).is_some() {
+            change(&mut note, stamp(index), raw(), Some(&entry.record))?
+        } else {
+            let why = Note::take_unreadable(&mut notes)?;
+            let text = format!("a message of the gateway's could not be understood: {why}");
+            Event::Alarm(Alarm { stamp: stamp(index), kind: AlarmKind::Unreadable, text, raw: raw() })
         });
     }
     Some(())
+}
+
+/// The usual entry: an admission or a report that has one event, about an order. An event is large, and this
+/// one is made where its reader wants it, not moved there.
+#[derive(Debug)]
+pub(super) struct Lone {
+    note: Note,
+    /// Until its event has been taken.
+    stamp: Option<Stamp>,
+    /// Where its report lies in the chunk.
+    raw: Option<Range<usize>>,
+}
+
+impl Lone {
+    pub(super) fn new() -> Self {
+        Self { note: Note::blank(), stamp: None, raw: None }
+    }
+
+    /// Takes in an entry that lies within `chunk`, if it is of this kind.
+    #[inline(always)]
+    pub(super) fn read(&mut self, entry: &Entry<'_>, journal: JournalId, chunk: &[u8]) -> Option<()> {
+        let start = chunk.element_offset(entry.notes.first()?)?;
+        self.raw = match entry.record {
+            Record::Admitted { .. } => None,
+            Record::Received { message, .. } => Some(start - message.len()..start),
+            _ => return None,
+        };
+        // An id is read fastest with more bytes after it, so the input runs on past the notes.
+        let mut input = &chunk[start..];
+        self.note.take_change(&mut input, entry.time)?;
+        let is_whole = start + entry.notes.len() + input.len() == chunk.len() && is_complete(&self.note);
+        let position = Position { journal, place: entry.place.plus(1) };
+        is_whole.then(|| self.stamp = Some(Stamp { position, time: entry.time }))
+    }
+
+    #[inline]
+    pub(super) fn is_there(&self) -> bool {
+        self.stamp.is_some()
+    }
+
+    #[inline(always)]
+    pub(super) fn take(&mut self, chunk: &Bytes) -> Option<Event> {
+        let stamp = self.stamp.take()?;
+        change(&mut self.note, stamp, self.raw.clone().map(|range| chunk.slice(range)), None)
+    }
 }
 
 pub(super) fn notice(news: News, text: String, stamp: Stamp) -> Event {
@@ -88,38 +134,49 @@ fn control(memo: Memo<'_>, stamp: Stamp) -> Option<Event> {
     })
 }
 
+/// Whether [`change`] can make an event of a note without its record.
 #[inline]
-fn change(note: ChangeNote, stamp: Stamp, raw: Option<Bytes>, entry: &Entry<'_>) -> Option<Event> {
-    let ChangeNote { kind, request, order, reason, execution } = note;
-    let update = Update { stamp, request, order, reason, raw };
-    let fill = |update: Update| execution.map(|(execution, refers_to)| Fill { update, execution, refers_to });
-    Some(match kind {
-        ChangeKind::Sent => Event::Sent(update),
-        ChangeKind::Accepted => Event::Accepted(update),
-        ChangeKind::Pending => Event::Pending(update),
-        ChangeKind::Replaced => Event::Replaced(update),
-        ChangeKind::Canceled => Event::Canceled(update),
-        ChangeKind::DoneForDay => Event::DoneForDay(update),
-        ChangeKind::Rejected => Event::Rejected(update),
-        ChangeKind::CancelRejected => Event::CancelRejected(update),
-        ChangeKind::Filled => Event::Filled(fill(update)?),
-        ChangeKind::Busted => Event::Busted(fill(update)?),
-        ChangeKind::Corrected => Event::Corrected(fill(update)?),
-        ChangeKind::BillableCancel => Event::BillableCancel(fill(update)?),
-        ChangeKind::PriorityUpdated => Event::PriorityUpdated(update),
-        ChangeKind::CrossEligible => Event::CrossEligible(update),
-        ChangeKind::Allocated => Event::Allocated(with_own_side(fill(update)?)),
-        ChangeKind::CrossStepRejected => Event::CrossStepRejected(update),
-        ChangeKind::NotDelivered => Event::NotDelivered(update),
-        ChangeKind::Unknown => Event::Unknown(update),
-        ChangeKind::Resolved => Event::Resolved(update),
-        ChangeKind::Restated => Event::Restated(update),
+fn is_complete(note: &Note) -> bool {
+    use ChangeKind::{Allocated, BillableCancel, Busted, Corrected, Expired, Filled};
+    match note.kind {
+        Filled | Busted | Corrected | BillableCancel | Allocated => note.execution.is_some(),
+        kind => kind != Expired,
+    }
+}
+
+#[inline(always)]
+fn change(note: &mut Note, stamp: Stamp, raw: Option<Bytes>, record: Option<&Record<'_>>) -> Option<Event> {
+    let (reason, note) = (note.reason.take(), &*note);
+    let update = || Update { stamp, request: note.request, order: note.order, reason, raw };
+    let fill =
+        |update: Update| note.execution.map(|(execution, refers_to)| Fill { update, execution, refers_to });
+    match note.kind {
+        ChangeKind::Sent => Some(Event::Sent(update())),
+        ChangeKind::Accepted => Some(Event::Accepted(update())),
+        ChangeKind::Pending => Some(Event::Pending(update())),
+        ChangeKind::Replaced => Some(Event::Replaced(update())),
+        ChangeKind::Canceled => Some(Event::Canceled(update())),
+        ChangeKind::DoneForDay => Some(Event::DoneForDay(update())),
+        ChangeKind::Rejected => Some(Event::Rejected(update())),
+        ChangeKind::CancelRejected => Some(Event::CancelRejected(update())),
+        ChangeKind::Filled => fill(update()).map(Event::Filled),
+        ChangeKind::Busted => fill(update()).map(Event::Busted),
+        ChangeKind::Corrected => fill(update()).map(Event::Corrected),
+        ChangeKind::BillableCancel => fill(update()).map(Event::BillableCancel),
+        ChangeKind::PriorityUpdated => Some(Event::PriorityUpdated(update())),
+        ChangeKind::CrossEligible => Some(Event::CrossEligible(update())),
+        ChangeKind::CrossStepRejected => Some(Event::CrossStepRejected(update())),
+        ChangeKind::NotDelivered => Some(Event::NotDelivered(update())),
+        ChangeKind::Unknown => Some(Event::Unknown(update())),
+        ChangeKind::Resolved => Some(Event::Resolved(update())),
+        ChangeKind::Restated => Some(Event::Restated(update())),
+        ChangeKind::Allocated => fill(update()).map(with_own_side).map(Event::Allocated),
         ChangeKind::Expired => {
-            let Record::Memo { mut detail } = entry.record else { return None };
+            let Record::Memo { mut detail } = *record? else { return None };
             let Memo::Expire { date, heard_until, .. } = take(&mut detail)? else { return None };
-            Event::Expired(Expiry { update, date, heard_until })
+            Some(Event::Expired(Expiry { update: update(), date, heard_until }))
         }
-    })
+    }
 }
 
 /// A cross has no side, but each of its allocations does.

@@ -34,7 +34,7 @@ pub(super) fn verify(storage: &Arc<dyn Storage>, kind: ProtocolKind) -> Result<V
     survey.require_replay().map_err(|problem| blame(&**storage, problem))?;
 
     let mut verified = Verified { files: survey.spans.len() as u64, ..Verified::default() };
-    let (mut day, mut notes, mut is_whole) = (Day::new(kind), Vec::new(), true);
+    let (mut day, mut room, mut is_whole) = (Day::new(kind), [0; Notes::ROOM], true);
     let mut check = |entry: &Entry<'_>| {
         if let Record::Begin { date, replay_from, .. } = entry.record {
             is_whole = replay_from >= survey.spans[0].segment;
@@ -43,9 +43,13 @@ pub(super) fn verify(storage: &Arc<dyn Storage>, kind: ProtocolKind) -> Result<V
         verified.records += 1;
         verified.messages += u64::from(Message::within(&entry.record).is_some());
         events_of(entry, survey.id, |_| verified.events += 1)?;
-        notes.clear();
-        day.fold_noting(entry, &mut Notes::kept_in(&mut notes))?;
-        if is_whole && notes != entry.notes { Err(JournalError::diverged(entry.place)) } else { Ok(()) }
+        let mut notes = Notes::kept_in(&mut room);
+        day.fold_noting(entry, &mut notes)?;
+        if is_whole && notes.as_bytes() != entry.notes {
+            Err(JournalError::diverged(entry.place))
+        } else {
+            Ok(())
+        }
     };
     while entries.next(&mut check)?.is_some() {}
     Ok(verified)

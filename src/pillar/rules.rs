@@ -108,14 +108,16 @@ pub(super) fn check_qty(tag: Tag, qty: Option<Qty>, least: u32, most: u32) -> Re
 #[inline]
 pub(super) fn check_text(tag: Tag, text: Option<&[u8]>) -> Result<(), Refusal> {
     #[cold]
-    fn barred(tag: Tag, text: &[u8], at: usize) -> Refusal {
+    fn barred(tag: Tag, text: &[u8]) -> Refusal {
+        let at = text.iter().take_while(|&&byte| !BARRED[usize::from(byte)]).count();
         let (character, position) = (char::from(text[at]), at + 1);
         let rule =
             format!("has \"{character}\" at position {position}; Pillar allows no , ; | @ < > & or quotes");
         refuse(BadText, tag, String::from_utf8_lossy(text), rule)
     }
     let text = text.unwrap_or_default();
-    text.iter().position(|&byte| BARRED[usize::from(byte)]).map_or(Ok(()), |at| Err(barred(tag, text, at)))
+    let has_barred = text.iter().fold(false, |found, &byte| found | BARRED[usize::from(byte)]);
+    if has_barred { Err(barred(tag, text)) } else { Ok(()) }
 }
 
 #[inline]

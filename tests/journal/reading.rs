@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use floorlink::journal::{Direction, Journal};
 use floorlink::{Change, Event, JournalError, OrderEntry, Pillar};
-use floorlink_session::journal::{self as stored, Place, Reader, Record, SegmentNo};
+use floorlink_session::journal::{self as stored, Place, Reader, Record, SegmentNo, Sink};
 
 use crate::pair::{Pair, settings};
 use crate::rig::{PASSWORD, config};
@@ -119,7 +119,7 @@ fn verifying_finds_an_intact_record_whose_stored_events_it_does_not_give() {
     let fill = stored::Entry::read(&last.1, last.0).unwrap();
     assert!(matches!(fill.record, Record::Received { .. }) && fill.place.segment() == SegmentNo::FIRST);
     let writer = pair.core.engine_mut().journal_mut();
-    writer.append(now.wall, &fill.record, |_, notes| notes.add(|out| out.extend(fill.notes))).unwrap();
+    writer.append(now.wall, &fill.record, |_, notes| notes.add(|out| out.add(fill.notes))).unwrap();
     assert!(matches!(problem(journal.verify()), JournalError::Diverged { .. }));
 }
 

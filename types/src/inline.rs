@@ -103,10 +103,17 @@ fn padded_word<const N: usize>(bytes: &[u8; N], at: usize) -> u64 {
 }
 
 /// Up to `N` ASCII characters, padded with zeros so that equality and order are those of the array.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Eq, PartialOrd, Ord)]
 pub(crate) struct Inline<const N: usize> {
     bytes: [u8; N],
     length: u8,
+}
+
+impl<const N: usize> PartialEq for Inline<N> {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.bytes == other.bytes
+    }
 }
 
 /// In whole words, which a hasher takes with no loop or call. The padding gives the length away.
@@ -140,7 +147,7 @@ impl<const N: usize> Inline<N> {
         Err(Self::diagnose(text, alphabet))
     }
 
-    /// Takes what [`append_counted`](Self::append_counted) wrote from the front of `input`. It may be empty.
+    /// Takes a length in one byte, and so many characters, from the front of `input`. It may be empty.
     #[inline(always)]
     pub(crate) fn take_counted(input: &mut &[u8], alphabet: Alphabet) -> Option<Self> {
         const EDGE: &[[u8; 128]; 2] = &[[0xff; 128], [0; 128]];
@@ -184,22 +191,32 @@ impl<const N: usize> Inline<N> {
         &self.bytes[..usize::from(self.length).min(N)]
     }
 
-    /// Its padded bytes as words, less the low four bits of the byte at `at`, and those bits.
+    /// Its padded bytes as words, less the low four bits of the two bytes before `end`, and the number that
+    /// those bits make as decimal digits.
     #[inline(always)]
-    pub(crate) fn without_digit<const WORDS: usize>(&self, at: usize) -> ([u64; WORDS], u8) {
-        let words = std::array::from_fn(|index| {
-            padded_word(&self.bytes, 8 * index) & !(u64::from(at / 8 == index) * (0xf << (at % 8 * 8)))
-        });
-        (words, self.bytes.get(at).map_or(0, |byte| byte & 0xf))
+    pub(crate) fn without_digits<const WORDS: usize>(&self, end: usize) -> ([u64; WORDS], u8) {
+        const KEEP: [u8; 64] = {
+            let mut keep = [0xff; 64];
+            (keep[30], keep[31]) = (0xf0, 0xf0);
+            keep
+        };
+        let keep: &[u8; N] = KEEP[32 - end.min(N)..].first_chunk().expect("no id is longer than 32");
+        let words =
+            std::array::from_fn(|index| padded_word(&self.bytes, 8 * index) & padded_word(keep, 8 * index));
+        let digit = |back: usize| self.bytes.get(end.wrapping_sub(back)).map_or(0, |byte| byte & 0xf);
+        (words, 10 * digit(2) + digit(1))
     }
 
-    /// Appends its length in one byte, and its text. Copying all of the array and cutting it short needs no call.
+    /// With one more at `at`, if a digit below nine stands there.
     #[inline(always)]
-    pub(crate) fn append_counted(&self, out: &mut Vec<u8>) {
-        out.push(self.length);
-        let end = out.len() + usize::from(self.length);
-        out.extend_from_slice(&self.bytes);
-        out.truncate(end);
+    pub(crate) fn with_next_digit(mut self, at: usize) -> Option<Self> {
+        *self.bytes.get_mut(at).filter(|digit| matches!(digit, b'0'..b'9'))? += 1;
+        Some(self)
+    }
+
+    #[inline(always)]
+    pub(crate) fn padded(&self) -> (&[u8; N], u8) {
+        (&self.bytes, self.length)
     }
 
     #[inline]

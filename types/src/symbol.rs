@@ -58,9 +58,8 @@ impl Symbol {
 
     #[doc(hidden)]
     #[inline(always)]
-    pub fn append_counted(&self, out: &mut Vec<u8>) {
-        self.root.append_counted(out);
-        self.suffix.append_counted(out);
+    pub fn padded(&self) -> ((&[u8; 16], u8), (&[u8; 10], u8)) {
+        (self.root.padded(), self.suffix.padded())
     }
 
     #[doc(hidden)]

@@ -39,8 +39,8 @@ macro_rules! texts {
 
             #[doc(hidden)]
             #[inline(always)]
-            pub fn append_counted(&self, out: &mut Vec<u8>) {
-                self.0.append_counted(out);
+            pub fn padded(&self) -> (&[u8; $limit], u8) {
+                self.0.padded()
             }
 
             #[doc(hidden)]
@@ -104,13 +104,24 @@ texts! {
 }
 
 impl ClOrdId {
-    /// What it shares with the ids that differ only in the last digit of their counter, and that digit.
+    /// What it shares with the ids that differ only in the last two digits of their counter, and their number.
     #[doc(hidden)]
     #[inline(always)]
     pub fn family(&self) -> ([u64; 3], u8) {
+        self.0.without_digits(self.end_of_counter())
+    }
+
+    /// The id whose counter is one more, if that changes only its last digit.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn successor(&self) -> Option<Self> {
+        self.0.with_next_digit(self.end_of_counter().checked_sub(1)?).map(Self)
+    }
+
+    #[inline(always)]
+    fn end_of_counter(&self) -> usize {
         // On UTPDirect the counter is followed by the date.
         let (text, date) = (self.as_bytes(), "/MMDDYYYY".len());
-        let end = text.len().checked_sub(date).filter(|&at| text[at] == b'/').unwrap_or(text.len());
-        self.0.without_digit(end.wrapping_sub(1))
+        text.len().checked_sub(date).filter(|&at| text[at] == b'/').unwrap_or(text.len())
     }
 }

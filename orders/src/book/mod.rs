@@ -2,18 +2,21 @@
 
 mod day;
 mod exposure;
+mod ids;
 mod reports;
 mod requests;
+mod room;
 mod trades;
 
 use std::collections::{BTreeSet, HashMap};
 
 use floorlink_types::{ClOrdId, OrderId, ParentId, Price, Qty, Side, Symbol};
 
+use self::ids::Ids;
 use self::trades::Trades;
 use crate::risk::tallies::{Commitment, LineKey, Tallies};
 use crate::status::Cause;
-use crate::store::{Arena, Hashed, Index};
+use crate::store::Arena;
 use crate::{
     Change, ChangeKind, CrossState, OrderState, Origin, Progress, Reason, Receipt, RequestKind, Status, Terms,
 };
@@ -97,7 +100,7 @@ impl Link {
 pub struct Book {
     orders: Arena<Order>,
     links: Arena<Link>,
-    ids: Index,
+    ids: Ids,
     trades: Trades,
     tallies: Tallies,
     origins: Vec<Origin>,
@@ -143,18 +146,17 @@ impl Book {
     }
 
     /// An order as it stands.
-    #[inline]
     pub fn state(&self, key: OrderKey) -> OrderState {
+        self.state_inline(key)
+    }
+
+    /// As [`state`](Self::state), for a caller that takes it apart at once, and so need never build it.
+    #[inline(always)]
+    pub fn state_inline(&self, key: OrderKey) -> OrderState {
         let order = self.order(key);
         let (first, terms) = (self.link(order.first), self.link(order.in_force));
-        let live = !order.status.is_finished();
-        let under_way = |kind: RequestKind| {
-            let recent = self.chain(key).take_while(|&(link, _)| link != order.first);
-            live && order.last != order.first
-                && recent
-                    .take(Self::RECENT)
-                    .any(|(_, link)| link.kind == kind && link.progress.is_under_way())
-        };
+        let is_plain = order.last == order.first && self.owed_cancels.is_empty();
+        let (replacing, canceling) = if is_plain { (false, false) } else { self.under_way(key) };
         OrderState {
             id: first.id,
             current_id: self.link(order.current).id,
@@ -169,9 +171,23 @@ impl Book {
             price: terms.has_price.then_some(terms.value),
             filled: order.filled,
             leaves: order.leaves,
-            replacing: under_way(RequestKind::Replace),
-            canceling: under_way(RequestKind::Cancel) || (live && self.owed_cancels.contains(&key)),
+            replacing,
+            canceling,
         }
+    }
+
+    /// Whether a replace of an order is on its way, and whether a cancel is.
+    fn under_way(&self, key: OrderKey) -> (bool, bool) {
+        let order = self.order(key);
+        let has = |kind: RequestKind| {
+            let mut recent = self.chain(key).take_while(|&(link, _)| link != order.first).take(Self::RECENT);
+            recent.any(|(_, link)| link.kind == kind && link.progress.is_under_way())
+        };
+        let live = !order.status.is_finished();
+        (
+            live && has(RequestKind::Replace),
+            live && (has(RequestKind::Cancel) || self.owed_cancels.contains(&key)),
+        )
     }
 
     /// How far back along a chain a request can still be under way. A quoting order's chain grows all day.
@@ -229,15 +245,6 @@ impl Book {
         Some(self.link(self.order(key).first)).filter(|link| link.is_ours()).map(|link| link.receipt)
     }
 
-    /// Does ahead of time what would hold up the next request. It changes nothing that can be seen.
-    #[inline]
-    pub fn make_ready(&mut self) {
-        self.orders.make_ready();
-        self.links.make_ready();
-        self.ids.make_ready();
-        self.trades.make_ready();
-    }
-
     #[inline]
     fn symbol(&self, key: OrderKey) -> Option<Symbol> {
         self.tallies.line(self.order(key).symbol).symbol
@@ -270,22 +277,13 @@ impl Book {
     }
 
     #[inline(always)]
-    fn hash(&self, scope: Scope, id: &ClOrdId) -> Hashed {
-        let ([first, second, last], digit) = id.family();
-        self.ids.hash_member((first, second, last ^ u64::from(scope.0) << 32), digit)
-    }
-
-    #[inline(always)]
     fn find_link(&self, scope: Scope, id: ClOrdId) -> Option<LinkKey> {
-        let is_match = |place: u32| {
-            let link = self.links.get(place);
-            link.id == id && link.scope == scope
-        };
         // A request is looked for several times on its way out, when it is the newest.
-        if let Some(newest) = self.links.len().checked_sub(1).filter(|&newest| is_match(newest)) {
+        let newest = self.links.len().wrapping_sub(1);
+        if self.links.try_get(newest).is_some_and(|link| link.has_id(scope, &id)) {
             return Some(LinkKey(newest));
         }
-        self.ids.find(self.hash(scope, &id), is_match).map(LinkKey)
+        self.ids.find(&self.links, scope, &id)
     }
 
     /// Adds a link to the chain of `order`, or starts a chain with it.
@@ -326,13 +324,10 @@ impl Book {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn index_link(&mut self, link: Link) -> LinkKey {
-        let place = self.links.push(link);
-        let is_match =
-            |other: u32| self.links.get(other).id == link.id && self.links.get(other).scope == link.scope;
-        self.ids.set(self.hash(link.scope, &link.id), place, is_match);
-        LinkKey(place)
+        self.ids.add(&self.links, link.scope, &link.id, self.links.len());
+        LinkKey(self.links.push(link))
     }
 
     #[inline]

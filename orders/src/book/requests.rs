@@ -2,7 +2,7 @@
 
 use floorlink_types::{ClOrdId, Qty};
 
-use super::{Book, LinkKey, NewLink, OrderKey, Scope};
+use super::{Book, Link, LinkKey, NewLink, OrderKey, Scope};
 use crate::status::Cause;
 use crate::{Change, ChangeKind, Fate, Progress, Reason, Receipt, Request, RequestKind, Status};
 
@@ -32,7 +32,9 @@ impl Book {
     #[inline]
     pub fn number(&mut self, id: ClOrdId) {
         let Some(key) = self.find_link(Scope::OURS, id) else { return };
-        let named = self.target_link(self.link(key).order, Some(key));
+        let Link { order, previous, .. } = *self.link(key);
+        let named =
+            if previous == key { self.order(order).current } else { self.target_link(order, Some(key)) };
         let link = self.link_mut(key);
         (link.progress, link.named) = (Progress::Sent, named);
     }
@@ -77,6 +79,9 @@ impl Book {
     /// A cancel names its order by the first id, so it never settles the debt of one whose id a later order has taken.
     #[inline]
     pub fn owed_cancel(&self) -> Option<OrderKey> {
+        if self.owed_cancels.is_empty() {
+            return None;
+        }
         let has_its_id = |&key: &OrderKey| self.find(None, self.link(self.order(key).first).id) == Some(key);
         self.owed_cancels.iter().copied().find(has_its_id)
     }

@@ -23,7 +23,7 @@ enum Class {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Booked {
+pub(super) struct Booked {
     order: OrderKey,
     class: Class,
     id: ExecId,
@@ -42,11 +42,11 @@ const NONE: u32 = u32::MAX;
 
 #[derive(Debug, Default)]
 pub(super) struct Trades {
-    booked: Arena<Booked>,
+    pub(super) booked: Arena<Booked>,
     /// Each order's first execution. It is found without a hash, and so mostly without a cache miss.
-    firsts: Arena<u32>,
+    pub(super) firsts: Arena<u32>,
     /// The later ones.
-    ids: Index,
+    pub(super) ids: Index,
     /// On a drop copy, for each order whose id was used before, the first order that had it.
     elders: HashMap<OrderKey, OrderKey>,
 }
@@ -60,12 +60,6 @@ impl Trades {
     #[inline]
     fn elder(&self, order: OrderKey) -> OrderKey {
         self.elders.get(&order).copied().unwrap_or(order)
-    }
-
-    #[inline]
-    pub(super) fn make_ready(&mut self) {
-        self.booked.make_ready();
-        self.ids.make_ready();
     }
 
     /// Makes room for what is kept of each order up to this one.

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
-use floorlink_types::Timestamp;
+use floorlink_types::{Price, Timestamp};
 use foldhash::HashMap;
 
+use super::recent::Recent;
+use super::repeats::{Likeness, Repeats};
 use super::scope::LEVELS;
 use super::tallies::{LineKey, Tallies};
-use super::windows::{Likeness, Recent, Repeats};
 use super::{Breach, Control, Credit, Exposure, Figure, Limits, Notional, Owner, Scope};
 use crate::{Book, Request, RequestKind, Terms};
 
@@ -35,14 +36,17 @@ pub(super) struct Guard {
     told: [Level; 3],
 }
 
+/// For each level, the guard of a line's scope.
+pub(super) type Guards = [Option<u32>; LEVELS];
+
 /// Holds a session's orders to its limits.
 #[derive(Debug, Default)]
 pub struct Gate {
     pub(super) limits: Limits,
     pub(super) guards: Vec<Guard>,
     by_scope: HashMap<Scope, u32>,
-    /// The guard of each of the book's meters, so that an order looks up no scope.
-    by_meter: Vec<Option<u32>>,
+    /// The guards of the book's lines, each once it has been asked for, so that an order looks up no scope.
+    by_line: Vec<Option<Guards>>,
     blocked: BTreeSet<Scope>,
     /// The guards that may have something to tell.
     restless: BTreeSet<u32>,
@@ -81,7 +85,13 @@ impl Guard {
 
 #[inline]
 pub(super) fn likeness(line: LineKey, terms: &Terms) -> Likeness {
-    foldhash::quality::FixedState::default().hash_one((line, terms.qty, terms.side, terms.price))
+    let shares = (line.index() as u64) << 32 | u64::from(terms.qty.get());
+    let side = terms.side.map_or(0, |side| side as u64 + 1);
+    foldhash::quality::FixedState::default().hash_one((
+        shares,
+        side,
+        terms.price.map_or(u64::MAX, Price::nanos),
+    ))
 }
 
 impl Gate {
@@ -121,7 +131,7 @@ impl Gate {
         self.has_windows = all.any(|limits| limits.duplicates.or(limits.order_rate).is_some());
         self.by_scope = self.guards.iter().map(|guard| guard.scope).zip(0..).collect();
         self.restless = self.by_scope.values().copied().collect();
-        self.by_meter.clear();
+        self.by_line.clear();
         self.limits = limits;
     }
 
@@ -131,15 +141,19 @@ impl Gate {
         self.set_limits(limits);
     }
 
-    /// For each level, the guard of the line's scope.
-    #[inline]
-    pub(super) fn guards_of(&mut self, tallies: &Tallies, line: LineKey) -> [Option<u32>; LEVELS] {
-        for meter in &tallies.meters[self.by_meter.len()..] {
-            self.by_meter.push(meter.scope.and_then(|scope| self.by_scope.get(&scope).copied()));
+    #[inline(always)]
+    pub(super) fn guards_of(&mut self, tallies: &Tallies, line: LineKey) -> Guards {
+        match self.by_line.get(line.index()) {
+            Some(&Some(guards)) => guards,
+            _ => self.find_guards(tallies, line),
         }
-        let ([session, firm, sub_id, account], guard) =
-            (tallies.line(line).meters, |meter: u32| self.by_meter[meter as usize]);
-        [guard(session), guard(firm), guard(sub_id), guard(account)]
+    }
+
+    #[cold]
+    fn find_guards(&mut self, tallies: &Tallies, line: LineKey) -> Guards {
+        let guards = tallies.line(line).owner.scopes().map(|scope| self.by_scope.get(&scope?).copied());
+        self.by_line.resize(self.by_line.len().max(line.index() + 1), None);
+        *self.by_line[line.index()].insert(guards)
     }
 
     /// Counts a request that passed the gate at `time` in the windows of its scopes.
@@ -166,12 +180,8 @@ impl Gate {
 
     /// As [`make_ready`](Self::make_ready), for the session's own limits alone.
     #[inline]
-    pub fn make_session_ready(&mut self, now: Timestamp) {
-        if let Some(Guard { limits: Limits { duplicates: Some(window), .. }, repeats, .. }) =
-            self.guards.first_mut()
-        {
-            repeats.catch_up(*window, now);
-        }
+    pub fn make_session_ready(&mut self) {
+        self.guards.iter_mut().take(1).for_each(|guard| guard.repeats.chain());
     }
 
     /// Looks at what the book's last change has added to usage.

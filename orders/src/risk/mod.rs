@@ -10,11 +10,12 @@ mod gate;
 mod limits;
 mod lists;
 mod market;
+mod recent;
+mod repeats;
 mod scope;
 mod settings;
 pub(crate) mod tallies;
 mod usage;
-mod windows;
 
 pub use self::amounts::{Notional, Percent};
 pub use self::breach::{Breach, Control, Figure, Lack};

@@ -1,9 +1,8 @@
 //! The limits that have more to them than a number.
 
 use std::fmt;
-use std::time::Duration;
 
-use floorlink_types::Price;
+use floorlink_types::{Price, Timestamp};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -135,9 +134,10 @@ impl Window {
         Self { max, window_ms }
     }
 
+    /// An order from the future is outside it too, so that a clock which is set back holds up no orders.
     #[inline]
-    pub(super) fn length(self) -> Duration {
-        Duration::from_millis(self.window_ms.into())
+    pub(super) fn holds(self, time: Timestamp, now: Timestamp) -> bool {
+        time.unix_nanos().abs_diff(now.unix_nanos()) < u64::from(self.window_ms) * 1_000_000
     }
 }
 

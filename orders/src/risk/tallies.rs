@@ -7,10 +7,18 @@ use foldhash::HashMap;
 
 use super::scope::LEVELS;
 use super::{Exposure, Holding, Notional, Owner, Scope};
+use crate::store::Index;
 
 /// One owner's dealings in one symbol. It holds until the day rolls.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) struct LineKey(u32);
+
+impl LineKey {
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Line {
@@ -96,7 +104,7 @@ pub(crate) struct Tallies {
     lines: Vec<Line>,
     pub(super) meters: Vec<Meter>,
     pub(super) stakes: Vec<Stake>,
-    line_keys: HashMap<(Owner, Option<Symbol>), LineKey>,
+    line_keys: Index,
     meter_keys: HashMap<(usize, Option<Scope>), u32>,
     stake_keys: HashMap<(u32, Option<Symbol>), u32>,
     /// The gate and then the book ask for the same line.
@@ -115,10 +123,11 @@ impl Tallies {
 
     #[inline]
     pub(crate) fn line_of(&mut self, owner: &Owner, symbol: &Option<Symbol>) -> LineKey {
-        let latest = self.lines.get(self.latest.0 as usize);
-        if !latest.is_some_and(|line| line.symbol == *symbol && line.owner == *owner) {
-            let known = self.line_keys.get(&(*owner, *symbol)).copied();
-            self.latest = known.unwrap_or_else(|| self.add_line(*owner, *symbol));
+        let is_it = |line: &Line| line.symbol == *symbol && line.owner == *owner;
+        if !self.lines.get(self.latest.index()).is_some_and(is_it) {
+            let hash = self.line_keys.hash((symbol, owner));
+            let known = self.line_keys.find(hash, |place| is_it(&self.lines[place as usize]));
+            self.latest = known.map_or_else(|| self.add_line(*owner, *symbol), LineKey);
         }
         self.latest
     }
@@ -139,7 +148,7 @@ impl Tallies {
         }
         let key = LineKey(self.lines.len() as u32);
         self.lines.push(line);
-        self.line_keys.insert((owner, symbol), key);
+        self.line_keys.set(self.line_keys.hash((symbol, owner)), key.0, |_| false);
         key
     }
 

@@ -4,6 +4,7 @@ mod chains;
 mod days;
 mod desk;
 mod drop_copy;
+mod ids;
 mod model;
 mod trades;
 mod transitions;

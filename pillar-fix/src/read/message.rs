@@ -24,13 +24,20 @@ impl<'a> Message<'a> {
     /// Reads the message at the start of stored bytes. For a stream, use [`read`](crate::read).
     #[inline(always)]
     pub fn parse(bytes: &'a [u8]) -> Result<Self, Garble> {
+        Self::parse_then(bytes, Self::clone)
+    }
+
+    /// As [`parse`](Self::parse), but it lends the message, which spares moving its index.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn parse_then<T>(bytes: &'a [u8], then: impl FnOnce(&Self) -> T) -> Result<T, Garble> {
         let (bytes, body, stated) = frame::cut(bytes)?;
         let mut message = Self { bytes, body, index: Index::EMPTY };
         let computed = message.index.fill(bytes);
         if stated != u16::from(computed) {
             return Err(Garble::CheckSum { stated, computed });
         }
-        Ok(message)
+        Ok(then(&message))
     }
 
     /// The whole message, from `8=` to its last SOH.

@@ -60,11 +60,8 @@ impl<A: App> Engine<A> {
         self.session.ledger.requests.next()?;
         self.session.now = now;
         self.withdraw_stale();
-        self.session
-            .ledger
-            .requests
-            .next()
-            .filter(|_| self.numbering_at().is_some_and(|at| at <= now.monotonic))
+        self.numbering_at().filter(|&at| at <= now.monotonic)?;
+        self.session.ledger.requests.next().copied()
     }
 
     /// When the next request can be numbered, if nothing but time stands in its way.

@@ -38,7 +38,7 @@ impl Journal {
             following: Some(Following::Empty),
             failure: None,
             closed: false,
-            scratch: Vec::with_capacity(4096),
+            scratch: Box::new([0; super::writer::SCRATCH]),
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use floorlink_types::{CompId, Timestamp};
 
-use super::{JournalError, Place, Record, SegmentNo, Stored, take};
+use super::{JournalError, Place, Record, SegmentNo, Sink, Stored, take};
 use crate::stored_enum;
 
 /// The version of the format that is written, and the newest that is read.
@@ -197,8 +197,8 @@ impl<'a> Entry<'a> {
 
 /// Starts an entry in an empty buffer. Notes may follow, and then [`seal`].
 #[inline(always)]
-pub(super) fn open(time: Timestamp, record: &Record<'_>, out: &mut Vec<u8>) {
-    out.extend_from_slice(&[0; FRAME]);
+pub(super) fn open(time: Timestamp, record: &Record<'_>, out: &mut impl Sink) {
+    out.add(&[0; FRAME]);
     time.put(out);
     record.put(out);
 }

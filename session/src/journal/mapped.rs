@@ -12,12 +12,14 @@ use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use memmap2::MmapRaw;
+use prefetch_index::prefetch_index;
 
 use super::format::HEADER;
 use super::{Flusher, Segment};
 
 /// How far ahead of each write the map is brought into the cache. It is more than an order and its answer take.
 const WARM_AHEAD: usize = 2048;
+const LINE: usize = 64;
 
 /// The only way to the mapped bytes. It is not `Clone`, so its borrows rule out every race.
 #[derive(Debug)]
@@ -43,19 +45,6 @@ impl Mapped {
     }
 }
 
-/// Fresh pages are in no cache, and letting go of the client's lock waits for every write to them.
-#[inline(always)]
-fn prefetch(start: *const u8, length: usize) {
-    #[cfg(target_arch = "x86_64")]
-    for offset in (0..length).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: a prefetch is a hint. It reads nothing, and faults at no address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(offset).cast()) }
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (start, length);
-}
-
 impl Segment for Mapped {
     #[inline]
     fn size(&self) -> usize {
@@ -67,7 +56,9 @@ impl Segment for Mapped {
         let target = self.start_of(offset..offset + bytes.len());
         // SAFETY: the range is within the map, and `&mut self` shows that nothing borrows from it.
         unsafe { std::ptr::copy_nonoverlapping(bytes.as_ptr(), target, bytes.len()) }
-        prefetch(target.wrapping_add(WARM_AHEAD), bytes.len());
+        // Fresh pages are in no cache, and letting go of the client's lock waits for every write to them.
+        let written = self.written(offset..offset + bytes.len());
+        (0..bytes.len().div_ceil(LINE)).for_each(|line| prefetch_index(written, WARM_AHEAD + line * LINE));
     }
 
     #[inline]

@@ -1,16 +1,16 @@
 //! How single values are laid out in a journal. These forms are kept for good.
 
 use floorlink_types::{
-    Account, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Price, Qty, SeqNum, Side, Symbol,
-    Timestamp, TradingDate,
+    Account, ClOrdId, CompId, DealId, ExecId, Firm, Mpid, OrderId, ParentId, Price, Qty, SeqNum, Side, SubId,
+    Symbol, Timestamp, TradingDate,
 };
 
-use super::{Place, SegmentNo};
+use super::{Place, SegmentNo, Sink};
 
 /// A value with a form in the journal.
 pub trait Stored<'a>: Sized {
     /// Appends it.
-    fn put(&self, out: &mut Vec<u8>);
+    fn put(&self, out: &mut impl Sink);
 
     /// Takes it from the front of `input`, unless the bytes there are not one.
     fn take(input: &mut &'a [u8]) -> Option<Self>;
@@ -26,8 +26,8 @@ macro_rules! integers {
     ($($name:ty),*) => {$(
         impl Stored<'_> for $name {
             #[inline(always)]
-            fn put(&self, out: &mut Vec<u8>) {
-                out.extend_from_slice(&self.to_le_bytes());
+            fn put(&self, out: &mut impl Sink) {
+                out.add(&self.to_le_bytes());
             }
 
             #[inline(always)]
@@ -46,7 +46,7 @@ macro_rules! stored_as {
     ($($name:ty => $form:ty, $to:expr, $from:expr;)*) => {$(
         impl Stored<'_> for $name {
             #[inline(always)]
-            fn put(&self, out: &mut Vec<u8>) {
+            fn put(&self, out: &mut impl Sink) {
                 let to: fn(Self) -> $form = $to;
                 to(*self).put(out);
             }
@@ -80,8 +80,8 @@ macro_rules! ids {
     ($($name:ty),*) => {$(
         impl Stored<'_> for $name {
             #[inline(always)]
-            fn put(&self, out: &mut Vec<u8>) {
-                self.append_counted(out);
+            fn put(&self, out: &mut impl Sink) {
+                put_counted(self.padded(), out);
             }
 
             #[inline(always)]
@@ -91,13 +91,34 @@ macro_rules! ids {
         }
     )*};
 }
-ids!(Account, ClOrdId, CompId, DealId, ExecId, Mpid, OrderId, ParentId, Symbol);
+ids!(Account, ClOrdId, CompId, DealId, ExecId, Firm, Mpid, OrderId, ParentId, SubId);
+
+impl Stored<'_> for Symbol {
+    #[inline(always)]
+    fn put(&self, out: &mut impl Sink) {
+        let (root, suffix) = self.padded();
+        put_counted(root, out);
+        put_counted(suffix, out);
+    }
+
+    #[inline(always)]
+    fn take(input: &mut &[u8]) -> Option<Self> {
+        Self::take_counted(input)
+    }
+}
+
+/// A short text is its length in one byte, and its characters.
+#[inline(always)]
+fn put_counted<const N: usize>((padded, length): (&[u8; N], u8), out: &mut impl Sink) {
+    length.put(out);
+    out.add_start(padded, length.into());
+}
 
 impl<'a> Stored<'a> for &'a [u8] {
     #[inline(always)]
-    fn put(&self, out: &mut Vec<u8>) {
+    fn put(&self, out: &mut impl Sink) {
         (self.len() as u32).put(out);
-        out.extend_from_slice(self);
+        out.add(self);
     }
 
     #[inline(always)]
@@ -108,7 +129,7 @@ impl<'a> Stored<'a> for &'a [u8] {
 }
 
 impl<'a> Stored<'a> for &'a str {
-    fn put(&self, out: &mut Vec<u8>) {
+    fn put(&self, out: &mut impl Sink) {
         self.as_bytes().put(out);
     }
 
@@ -119,7 +140,7 @@ impl<'a> Stored<'a> for &'a str {
 
 impl<'a, T: Stored<'a>> Stored<'a> for Option<T> {
     #[inline(always)]
-    fn put(&self, out: &mut Vec<u8>) {
+    fn put(&self, out: &mut impl Sink) {
         self.is_some().put(out);
         if let Some(value) = self {
             value.put(out);
@@ -153,10 +174,10 @@ macro_rules! stored_enum {
 
         impl<'input $(: $life, $life)?> $crate::journal::Stored<'input> for $name $(<$life>)? {
             #[inline(always)]
-            fn put(&self, out: &mut Vec<u8>) {
+            fn put(&self, out: &mut impl $crate::journal::Sink) {
                 match self {
                     $(Self::$variant $({ $($field),* })? => {
-                        out.push($number);
+                        out.add(&[$number]);
                         $($($crate::journal::Stored::put($field, out);)*)?
                     })*
                 }

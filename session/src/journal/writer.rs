@@ -10,36 +10,16 @@ use super::follow::Following;
 use super::format::{self, HEADER, Header};
 use super::shared::Sharing;
 use super::{
-    Entry, Identity, JournalError, JournalId, JournalSettings, MAX_ENTRY, NoRoom, Place, Record, Segment,
-    SegmentNo, Storage,
+    Entry, Identity, JournalError, JournalId, JournalSettings, MAX_ENTRY, MAX_NOTES, NoRoom, Notes, Pen,
+    Place, Record, Segment, SegmentNo, Storage,
 };
 
-/// The most bytes of notes that go with one record.
-pub const MAX_NOTES: usize = 2 * 1024;
 /// What is kept at the end of a segment to say that the disk is full, and to close.
 const LAST_WORDS: usize = 2 * 1024;
-
-/// Where the application writes what a record came to. In a replay it is already written, and goes nowhere.
-#[derive(Debug)]
-pub struct Notes<'a>(Option<&'a mut Vec<u8>>);
-
-impl<'a> Notes<'a> {
-    /// The notes of a replay.
-    pub const NOWHERE: Self = Self(None);
-
-    /// Notes that are appended to `out`, to be compared with those that were stored.
-    pub fn kept_in(out: &'a mut Vec<u8>) -> Self {
-        Self(Some(out))
-    }
-
-    /// Adds a note.
-    #[inline(always)]
-    pub fn add(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
-        if let Some(out) = &mut self.0 {
-            write(out);
-        }
-    }
-}
+/// The longest record. A reader would take an entry that is longer than this and its notes for damage.
+const MAX_RECORD: usize = MAX_ENTRY - MAX_NOTES;
+/// The size of the buffer in which an entry is made.
+pub(super) const SCRATCH: usize = MAX_RECORD + Notes::ROOM;
 
 /// What follows a place in a journal that is being written.
 #[derive(Debug)]
@@ -75,7 +55,7 @@ pub struct Journal {
     /// Why nothing more can be made durable.
     pub(super) failure: Option<String>,
     pub(super) closed: bool,
-    pub(super) scratch: Vec<u8>,
+    pub(super) scratch: Box<[u8; SCRATCH]>,
 }
 
 impl Journal {
@@ -143,18 +123,20 @@ impl Journal {
         record: &Record<'_>,
         fold: impl FnOnce(Place, &mut Notes<'_>),
     ) -> Result<(), NoRoom> {
-        self.scratch.clear();
-        format::open(time, record, &mut self.scratch);
-        let length = self.scratch.len();
-        // A reader would take a longer one for damage.
-        if length + MAX_NOTES > MAX_ENTRY {
-            return Err(NoRoom);
-        }
+        let room = &mut self.scratch[..MAX_RECORD + Pen::MARGIN];
+        let length = Pen::fill(
+            room,
+            #[inline(always)]
+            |pen| format::open(time, record, pen),
+        )
+        .ok_or(NoRoom)?;
         let is_last_word = matches!(record, Record::Notice { .. } | Record::Closed);
         self.make_room(time, if is_last_word { length } else { length + MAX_NOTES + LAST_WORDS })?;
-        fold(self.current.end, &mut Notes(Some(&mut self.scratch)));
-        assert!(self.scratch.len() <= length + MAX_NOTES, "notes are bounded by their fields");
-        self.current.write(&mut self.scratch);
+        let mut notes =
+            Notes::kept_in(self.scratch[length..].first_chunk_mut().expect("there is room for notes"));
+        fold(self.current.end, &mut notes);
+        let length = length + notes.as_bytes().len();
+        self.current.write(&mut self.scratch[..length]);
         Ok(())
     }
 

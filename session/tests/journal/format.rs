@@ -1,7 +1,7 @@
 //! Version 1, written out from `docs/journal.md`. If one of these fails, old journals have become unreadable.
 
 use floorlink_session::journal::{
-    Class, Decision, Fate, Memory, News, Place, Record, Role, SegmentNo, Stored, take,
+    Class, Decision, Fate, Memory, News, Place, Record, Role, SegmentNo, Sink, Stored, take,
 };
 use floorlink_session::{AlarmKind, HaltKind};
 use floorlink_types::SeqNum;
@@ -19,7 +19,7 @@ fn a_segment_is_laid_out_as_documented() {
     let disk = Memory::default();
     let mut run = Run::open(disk.clone());
     run.journal
-        .append(MORNING, &Record::Memo { detail: b"hi" }, |_, notes| notes.add(|out| out.push(7)))
+        .append(MORNING, &Record::Memo { detail: b"hi" }, |_, notes| notes.add(|out| out.add(&[7])))
         .unwrap();
     run.close();
 

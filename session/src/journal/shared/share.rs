@@ -8,7 +8,7 @@ use std::time::SystemTime;
 
 use super::Piece;
 use crate::journal::folder::{has_writer, private, sync_folder};
-use crate::journal::{JournalError, Place, Stored, take};
+use crate::journal::{JournalError, Place, Sink, Stored, take};
 use crate::stored_enum;
 
 /// The size of the file `state`: a [`Share`], zeros, and the checksum of both. It is rewritten in place.
@@ -63,7 +63,7 @@ impl Checkpoint {
 }
 
 impl Stored<'_> for Checkpoint {
-    fn put(&self, out: &mut Vec<u8>) {
+    fn put(&self, out: &mut impl Sink) {
         self.generation.put(out);
         self.number.0.put(out);
         self.end.put(out);
@@ -77,7 +77,7 @@ impl Stored<'_> for Checkpoint {
 }
 
 impl Stored<'_> for Generation {
-    fn put(&self, out: &mut Vec<u8>) {
+    fn put(&self, out: &mut impl Sink) {
         self.0.put(out);
     }
 

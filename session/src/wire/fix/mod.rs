@@ -58,6 +58,16 @@ impl Fix {
         }
     }
 
+    /// Handles a message, less any password in it, and gives its length.
+    #[inline]
+    fn take<A: App>(&mut self, session: &mut Session<A>, message: &Message<'_>) -> Step<usize> {
+        match secret::scrubbed(message, self.sender.password()) {
+            None => self.handle(session, message)?,
+            Some(safe) => self.handle_stored(session, &safe)?,
+        }
+        Ok(message.len())
+    }
+
     #[inline]
     fn handle<A: App>(&mut self, session: &mut Session<A>, message: &Message<'_>) -> Step {
         session.hear();
@@ -242,15 +252,12 @@ impl<A: App> Wire<A> for Fix {
         let mut used = 0;
         while used < bytes.len() {
             let rest = &bytes[used..];
+            if let Ok(handled) = Message::parse_then(rest, |message| self.take(session, message)) {
+                used += handled?;
+                continue;
+            }
             match &pillar_fix::read(rest) {
-                Frame::Message(message) => {
-                    match secret::scrubbed(message, self.sender.password()) {
-                        None => self.handle(session, message)?,
-                        Some(safe) => self.handle_stored(session, &safe)?,
-                    }
-                    used += message.len();
-                }
-                Frame::Incomplete => break,
+                Frame::Message(_) | Frame::Incomplete => break,
                 Frame::Garbled { why, .. } if session.is_logging_on() => {
                     return Err(Stop::Drop(format!("the answer to the logon is not FIX: {why}")));
                 }

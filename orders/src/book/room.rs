@@ -1,0 +1,62 @@
+//! Memory for a book to grow into. Another thread makes it, so that no order meets a page fault.
+
+use super::trades::Booked;
+use super::{Book, Link, Order};
+use crate::store::Chunk;
+
+/// Which of a book's lists have nothing to grow into.
+#[derive(Debug, Clone, Copy)]
+pub struct RoomWanted {
+    orders: bool,
+    links: bool,
+    trades: bool,
+    firsts: bool,
+}
+
+/// Memory whose page faults have been taken.
+#[derive(Debug)]
+pub struct Room {
+    orders: Option<Chunk<Order>>,
+    links: Option<Chunk<Link>>,
+    trades: Option<Chunk<Booked>>,
+    firsts: Option<Chunk<u32>>,
+}
+
+impl RoomWanted {
+    /// This is the slow part, and needs no book.
+    pub fn make(self) -> Room {
+        Room {
+            orders: self.orders.then(Chunk::touched),
+            links: self.links.then(Chunk::touched),
+            trades: self.trades.then(Chunk::touched),
+            firsts: self.firsts.then(Chunk::touched),
+        }
+    }
+}
+
+impl Book {
+    /// What it would take for the next few thousand orders and trades to find their memory ready.
+    pub fn room_wanted(&self) -> RoomWanted {
+        RoomWanted {
+            orders: self.orders.lacks_spare(),
+            links: self.links.lacks_spare(),
+            trades: self.trades.booked.lacks_spare(),
+            firsts: self.trades.firsts.lacks_spare(),
+        }
+    }
+
+    /// Takes what [`RoomWanted::make`] has made. It changes nothing that can be seen.
+    pub fn add_room(&mut self, room: Room) {
+        self.orders.give_spare(room.orders);
+        self.links.give_spare(room.links);
+        self.trades.booked.give_spare(room.trades);
+        self.trades.firsts.give_spare(room.firsts);
+    }
+
+    /// Grows ahead of time the tables that the next request might find full.
+    #[inline]
+    pub fn make_ready(&mut self) {
+        self.ids.make_ready();
+        self.trades.ids.make_ready();
+    }
+}

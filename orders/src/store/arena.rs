@@ -1,0 +1,108 @@
+use std::hint::black_box;
+use std::mem::MaybeUninit;
+
+use prefetch_index::prefetch_index;
+
+const CHUNK: usize = 1 << 12;
+
+/// A list that only grows, in chunks that never move once they are full.
+#[derive(Debug)]
+pub(crate) struct Arena<T> {
+    chunks: Vec<Vec<T>>,
+    spare: Option<Chunk<T>>,
+    length: u32,
+}
+
+/// Room for an arena to grow into without a page fault.
+#[derive(Debug)]
+pub(crate) struct Chunk<T>(Vec<T>);
+
+impl<T> Chunk<T> {
+    /// Takes all of its page faults now.
+    pub(crate) fn touched() -> Self {
+        // Seeing zeros written to fresh memory, the compiler would ask for zeroed pages, and touch none.
+        let mut items = black_box(Vec::with_capacity(CHUNK));
+        items.spare_capacity_mut().fill_with(MaybeUninit::zeroed);
+        Self(black_box(items))
+    }
+}
+
+impl<T> Default for Arena<T> {
+    fn default() -> Self {
+        Self { chunks: Vec::new(), spare: None, length: 0 }
+    }
+}
+
+impl<T> Arena<T> {
+    pub(crate) fn len(&self) -> u32 {
+        self.length
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, item: T) -> u32 {
+        let index = self.length;
+        if (index as usize).is_multiple_of(CHUNK) {
+            self.start_chunk();
+        }
+        let chunk = &mut self.chunks[index as usize / CHUNK];
+        chunk.push(item);
+        // No item is longer than two cache lines, so these two ends bring in all of each.
+        (0..2).for_each(|ahead| prefetch_index(&*chunk, chunk.len() + 2 + ahead));
+        self.length += 1;
+        index
+    }
+
+    /// Whoever is given no spare only reads a journal, and most days have few orders: that one starts small.
+    #[cold]
+    fn start_chunk(&mut self) {
+        let fresh = || Vec::with_capacity(if self.length == 0 { 64 } else { CHUNK });
+        self.chunks.push(self.spare.take().map_or_else(fresh, |Chunk(items)| items));
+    }
+
+    pub(crate) fn lacks_spare(&self) -> bool {
+        self.spare.is_none()
+    }
+
+    pub(crate) fn give_spare(&mut self, spare: Option<Chunk<T>>) {
+        self.spare = self.spare.take().or(spare);
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, index: u32) -> &T {
+        &self.chunks[index as usize / CHUNK][index as usize % CHUNK]
+    }
+
+    #[inline]
+    pub(crate) fn try_get(&self, index: u32) -> Option<&T> {
+        self.chunks.get(index as usize / CHUNK)?.get(index as usize % CHUNK)
+    }
+
+    #[inline]
+    pub(crate) fn get_mut(&mut self, index: u32) -> &mut T {
+        &mut self.chunks[index as usize / CHUNK][index as usize % CHUNK]
+    }
+
+    pub(crate) fn iter(&self) -> impl DoubleEndedIterator<Item = &T> {
+        self.chunks.iter().flatten()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_arena_grows_into_its_spare_and_then_lacks_one() {
+        let mut arena = Arena::default();
+        for round in 0..3 {
+            let spare = (round != 1).then(Chunk::touched);
+            let start = spare.as_ref().map(|Chunk(items)| items.as_ptr());
+            arena.give_spare(spare);
+            (0..CHUNK).for_each(|_| _ = arena.push(arena.len()));
+            assert!(arena.lacks_spare());
+            assert!(start.is_none_or(|start| std::ptr::eq(start, arena.get(round * CHUNK as u32))));
+        }
+        assert!(arena.iter().copied().eq(0..3 * CHUNK as u32));
+        assert_eq!(arena.try_get(arena.len()), None);
+    }
+}
