@@ -52,6 +52,8 @@ pub use filter::Filter;
 pub use history::{History, HistorySearch};
 pub use layout::Column;
 pub use name::FileName;
+#[doc(hidden)]
+pub use read::utf16::{ByteOrder, Utf16};
 pub use read::{LINE_LIMIT, Note, Proof, Reader};
 pub use record::{FileKind, Record, UnknownRecord};
 pub use summary::{Activity, Summary, Tally, Volume};

@@ -6,6 +6,7 @@ mod log;
 mod shape;
 mod source;
 mod split;
+pub(crate) mod utf16;
 
 use std::fmt;
 use std::fs::File;

@@ -4,6 +4,7 @@ use std::io::{self, Cursor, Read};
 
 use flate2::read::MultiGzDecoder;
 
+use super::utf16::{ByteOrder, Utf16};
 use crate::Problem;
 
 /// A reader whose first bytes can be looked at. An error among them waits its turn.
@@ -49,7 +50,7 @@ enum Encoding {
     /// UTF-8 or Latin-1, which [`decode`] tells apart line by line.
     Ascii,
     Ebcdic,
-    Utf16(fn([u8; 2]) -> u16),
+    Utf16(ByteOrder),
 }
 
 /// Formats that people send in place of the file.
@@ -82,13 +83,15 @@ impl Encoding {
     }
 }
 
+enum Text<R> {
+    Ascii(R),
+    Ebcdic(R),
+    Utf16(Utf16<R>),
+}
+
 /// A file's text, unpacked, in UTF-8 or Latin-1.
 pub(super) struct Source<R> {
-    bytes: Peeked<Unpacked<R>>,
-    encoding: Encoding,
-    /// Bytes of UTF-16 that are short of a character.
-    undecoded: Vec<u8>,
-    decoded: Cursor<Vec<u8>>,
+    text: Text<Peeked<Unpacked<R>>>,
     /// The name that the file had when it was gzipped.
     pub inner_name: Option<String>,
 }
@@ -111,17 +114,21 @@ impl<R: Read> Source<R> {
             Unpacked::Gzip(gzip) => gzip.header().and_then(|header| header.filename()),
             Unpacked::Plain(_) => None,
         };
-        Ok(Self {
-            inner_name: inner_name.map(|name| String::from_utf8_lossy(name).into_owned()),
-            encoding: Encoding::of(head),
-            bytes,
-            undecoded: Vec::new(),
-            decoded: Cursor::default(),
-        })
+        let inner_name = inner_name.map(|name| String::from_utf8_lossy(name).into_owned());
+        let text = match Encoding::of(head) {
+            Encoding::Ascii => Text::Ascii(bytes),
+            Encoding::Ebcdic => Text::Ebcdic(bytes),
+            Encoding::Utf16(order) => Text::Utf16(Utf16::new(bytes, order)),
+        };
+        Ok(Self { text, inner_name })
     }
 
     pub fn is_gzip(&self) -> bool {
-        matches!(self.bytes.rest, Unpacked::Gzip(_))
+        let bytes = match &self.text {
+            Text::Ascii(bytes) | Text::Ebcdic(bytes) => bytes,
+            Text::Utf16(text) => text.inner(),
+        };
+        matches!(bytes.rest, Unpacked::Gzip(_))
     }
 
     /// Says what an error from [`Read::read`] shows about the file.
@@ -133,40 +140,15 @@ impl<R: Read> Source<R> {
             _ => Problem::Io(error),
         }
     }
-
-    fn read_utf16(&mut self, buffer: &mut [u8], unit: fn([u8; 2]) -> u16) -> io::Result<usize> {
-        loop {
-            let count = self.decoded.read(buffer)?;
-            if count > 0 {
-                return Ok(count);
-            }
-            match self.bytes.read(buffer)? {
-                0 if self.undecoded.is_empty() => return Ok(0),
-                0 => return Err(io::ErrorKind::UnexpectedEof.into()),
-                count => self.undecoded.extend(&buffer[..count]),
-            }
-            let mut pairs = self.undecoded.as_chunks().0;
-            if let [whole @ .., last] = pairs
-                && matches!(unit(*last), 0xd800..0xdc00)
-            {
-                pairs = whole;
-            }
-            let text: String = char::decode_utf16(pairs.iter().copied().map(unit))
-                .map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER))
-                .collect();
-            self.undecoded.drain(..pairs.len() * 2);
-            self.decoded = Cursor::new(text.into_bytes());
-        }
-    }
 }
 
 impl<R: Read> Read for Source<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.encoding {
-            Encoding::Ascii => self.bytes.read(buffer),
-            Encoding::Utf16(unit) => self.read_utf16(buffer, unit),
-            Encoding::Ebcdic => {
-                let count = self.bytes.read(buffer)?;
+        match &mut self.text {
+            Text::Ascii(bytes) => bytes.read(buffer),
+            Text::Utf16(text) => text.read(buffer),
+            Text::Ebcdic(bytes) => {
+                let count = bytes.read(buffer)?;
                 buffer[..count].iter_mut().for_each(|byte| *byte = EBCDIC[usize::from(*byte)]);
                 Ok(count)
             }

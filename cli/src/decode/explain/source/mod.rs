@@ -7,16 +7,15 @@ mod marks;
 mod restore;
 mod stream;
 mod tcp;
-mod utf16;
 mod utpdirect;
 
 use std::io::{self, Read};
 
 use flate2::read::MultiGzDecoder;
+use floorlink_reports::{ByteOrder, Utf16};
 
 use self::input::{Input, peek};
 use self::stream::{Medium, Stream};
-use self::utf16::Utf16;
 use super::found::{Place, Sink};
 
 const GZIP: &[u8] = b"\x1f\x8b\x08";
@@ -47,7 +46,7 @@ pub fn read<'a>(reader: impl Read + 'a, sink: &mut dyn Sink) -> io::Result<()> {
         return sink
             .damage(Place::default(), "this is a file of a journal; save it unpacked, and name that file");
     }
-    if let Some(order) = utf16::byte_order(&head).filter(|_| utpdirect::whole_length(&head).is_none()) {
+    if let Some(order) = utf16_order(&head).filter(|_| utpdirect::whole_length(&head).is_none()) {
         reader = Box::new(Utf16::new(reader, order));
     }
 
@@ -72,4 +71,14 @@ fn read_stream(input: &mut Input<'_>, sink: &mut dyn Sink) -> io::Result<()> {
             bytes => stream.feed(bytes, sink)?,
         }
     }
+}
+
+/// The order of bytes, if the text starts with UTF-16's mark, or with ASCII in UTF-16.
+fn utf16_order(head: &[u8]) -> Option<ByteOrder> {
+    let (pairs, _) = head.as_chunks();
+    let fits = |order: &ByteOrder| {
+        pairs.first().is_some_and(|&pair| order(pair) == 0xfeff)
+            || (pairs.len() >= 4 && pairs.iter().all(|&pair| (0x09..0x7f).contains(&order(pair))))
+    };
+    [u16::from_le_bytes as ByteOrder, u16::from_be_bytes].into_iter().find(fits)
 }

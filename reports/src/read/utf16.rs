@@ -3,19 +3,11 @@
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read};
 
-type ByteOrder = fn([u8; 2]) -> u16;
-
-/// The order of bytes, if the text starts with UTF-16's mark, or with ASCII in UTF-16.
-pub fn byte_order(head: &[u8]) -> Option<ByteOrder> {
-    let (pairs, _) = head.as_chunks();
-    let fits = |order: &ByteOrder| {
-        pairs.first().is_some_and(|&pair| order(pair) == 0xfeff)
-            || (pairs.len() >= 4 && pairs.iter().all(|&pair| (0x09..0x7f).contains(&order(pair))))
-    };
-    [u16::from_le_bytes as ByteOrder, u16::from_be_bytes].into_iter().find(fits)
-}
+/// How two bytes make a code unit.
+pub type ByteOrder = fn([u8; 2]) -> u16;
 
 /// Reads UTF-16 as UTF-8.
+#[derive(Debug)]
 pub struct Utf16<R> {
     reader: R,
     order: ByteOrder,
@@ -25,8 +17,13 @@ pub struct Utf16<R> {
 }
 
 impl<R> Utf16<R> {
+    /// Reads from `reader`, which must not be within a character.
     pub fn new(reader: R, order: ByteOrder) -> Self {
         Self { reader, order, partial: Vec::new(), ready: VecDeque::new() }
+    }
+
+    pub(super) fn inner(&self) -> &R {
+        &self.reader
     }
 }
 
