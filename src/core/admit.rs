@@ -178,15 +178,14 @@ impl Core {
         body: std::ops::Range<usize>,
         now: Now,
     ) -> Result<(), Refusal> {
-        let request = Request { kind: draft.kind, id, order: order.unwrap_or(id), terms: draft.terms };
         let gated_at = (draft.is_gated() && self.desk().gate.has_windows()).then_some(now.wall);
-        let admission = Admission { request, body: &self.scratch.bodies[body], gated_at };
-        let detail = &mut self.scratch.admission;
-        detail.resize(detail.len().max(admission.body.len() + ENVELOPE + Pen::MARGIN), 0);
-        let length =
-            Pen::fill(detail, |pen| admission.put(pen)).expect("the envelope holds all but the body");
+        let request = Request { kind: draft.kind, id, order: order.unwrap_or(id), terms: draft.terms };
+        let admission = Admission { request, gated_at };
+        let (body, detail) = (&self.scratch.bodies[body], &mut self.scratch.admission);
+        detail.resize(detail.len().max(body.len() + ENVELOPE + Pen::MARGIN), 0);
+        let length = Pen::fill(detail, |pen| admission.put(body, pen)).expect("the envelope has room");
         self.engine
-            .admit(id, class_of(draft.kind), (&(request, gated_at), &detail[..length]), now)
+            .admit(id, class_of(draft.kind), (&admission, &detail[..length]), now)
             .map_err(|NoRoom| self.journal_refusal())
     }
 

@@ -2,8 +2,7 @@
 
 use floorlink_orders::risk::{Action, Gate, Level, Usage};
 use floorlink_orders::{
-    Book, Change, OrderKey, OrderState, Progress, Reason, Receipt, Report, ReportKind, Request, RequestKind,
-    Terms,
+    Book, Change, OrderKey, OrderState, Progress, Reason, Receipt, Report, ReportKind, RequestKind, Terms,
 };
 use floorlink_session::journal::{Fate, Notes, Place, take};
 use floorlink_session::{App, Inbound, Outcome, ProtocolKind, Whose};
@@ -117,12 +116,11 @@ fn terms_in(kind: ProtocolKind, message: &[u8]) -> Terms {
 
 impl App for Desk {
     type Digest = Result<Report, Unreadable>;
-    /// With when it passed the risk gate, if it counts towards a limit that has a window.
-    type Request = (Request, Option<Timestamp>);
+    type Request = Admission;
 
     #[inline]
     fn request(id: ClOrdId, detail: &[u8]) -> Option<Self::Request> {
-        Admission::take(id, detail).map(|admission| (admission.request, admission.gated_at))
+        Admission::take(id, detail)
     }
 
     #[inline]
@@ -143,7 +141,7 @@ impl App for Desk {
     }
 
     #[inline]
-    fn admitted(&mut self, (request, gated_at): &Self::Request, place: Place, notes: &mut Notes<'_>) {
+    fn admitted(&mut self, Admission { request, gated_at }: &Admission, place: Place, notes: &mut Notes<'_>) {
         let (book, tell) = self.split(notes);
         book.admit(request, Receipt(place.0), tell);
         if let Some(time) = *gated_at {

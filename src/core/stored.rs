@@ -17,39 +17,39 @@ macro_rules! put {
 }
 pub(super) use put;
 
-/// The detail of an admission: a request, and the body that its venue drafted.
-pub(crate) struct Admission<'a> {
+/// The detail of an admission, less the body that its venue drafted.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Admission {
     pub(crate) request: Request,
-    pub(crate) body: &'a [u8],
     /// When it passed the risk gate, if it counts towards a limit that has a window.
     pub(crate) gated_at: Option<Timestamp>,
 }
 
-impl<'a> Admission<'a> {
+impl Admission {
     #[inline(always)]
-    pub(crate) fn put(&self, out: &mut impl Sink) {
+    pub(crate) fn put(&self, body: &[u8], out: &mut impl Sink) {
         let Request { kind, id, order, terms } = &self.request;
-        put!(out, self.body, *kind as u8, Some(*order).filter(|order| order != id));
+        put!(out, body, *kind as u8, Some(*order).filter(|order| order != id));
         put!(out, terms.side, terms.symbol, terms.qty, terms.price, terms.good_till_canceled);
         put!(out, Kept(terms.owner), terms.parent, terms.reference, self.gated_at);
     }
 
     #[inline]
-    pub(crate) fn take(id: ClOrdId, mut detail: &'a [u8]) -> Option<Self> {
+    pub(crate) fn take(id: ClOrdId, mut detail: &[u8]) -> Option<Self> {
         let input = &mut detail;
-        let body = take(input)?;
+        take::<&[u8]>(input)?;
         let kind = *RequestKind::ALL.get(usize::from(take::<u8>(input)?).checked_sub(1)?)?;
         let order = take::<Option<ClOrdId>>(input)?.unwrap_or(id);
         let (side, symbol, qty, price) = (take(input)?, take(input)?, take(input)?, take(input)?);
         let (good_till_canceled, Kept(owner)) = (take(input)?, take(input)?);
         let (parent, reference) = (take(input)?, take(input)?);
         let terms = Terms { side, symbol, qty, price, good_till_canceled, owner, parent, reference };
-        Some(Self { request: Request { kind, id, order, terms }, body, gated_at: take(input)? })
+        Some(Self { request: Request { kind, id, order, terms }, gated_at: take(input)? })
     }
 
     /// The body alone, which comes first so that numbering reads nothing else.
     #[inline]
-    pub(crate) fn body(mut detail: &'a [u8]) -> Option<&'a [u8]> {
+    pub(crate) fn body(mut detail: &[u8]) -> Option<&[u8]> {
         take(&mut detail)
     }
 }
