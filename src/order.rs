@@ -63,7 +63,7 @@ pub struct Change {
 }
 
 impl Change {
-    /// A change of nothing, so far.
+    /// A change of nothing, so far. Left like that, it is refused.
     pub fn new() -> Self {
         Self::default()
     }

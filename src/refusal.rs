@@ -116,6 +116,12 @@ impl Refusal {
         Self(Box::new(Details { code, field: None, value: None, rule: rule.into(), breach: None }))
     }
 
+    /// A replace costs an order its place in the queue, so one that asks for nothing is a mistake.
+    #[cold]
+    pub(crate) fn empty_change() -> Self {
+        Self::missing("change", "sets nothing; give it a quantity, a price or another field")
+    }
+
     /// A refusal for want of `field`. `rule` goes on from the field's name: "is needed on a short sale".
     #[cold]
     pub(crate) fn missing(field: &'static str, rule: impl Into<Cow<'static, str>>) -> Self {

@@ -25,7 +25,7 @@ pub struct Change {
 }
 
 impl Change {
-    /// A change of nothing, so far.
+    /// A change of nothing, so far. Left like that, it is refused.
     pub fn new() -> Self {
         Self::default()
     }
@@ -53,6 +53,9 @@ impl Change {
     #[inline]
     fn apply(&self, order: &mut Fields) -> Result<(), Refusal> {
         let new = &self.fields;
+        if *new == (Fields { id: new.id, ..Fields::default() }) {
+            return Err(Refusal::empty_change());
+        }
         keep(tag::ON_BEHALF_OF_COMP_ID, order.identity.mpid, new.identity.mpid)?;
         keep(tag::INTRODUCING_BADGE_ID, order.identity.badge, new.identity.badge)?;
         keep(tag::DELIVER_TO_COMP_ID, order.algo, new.algo)?;

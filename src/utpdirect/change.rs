@@ -27,7 +27,7 @@ pub struct Change {
 }
 
 impl Change {
-    /// A change of nothing, so far.
+    /// A change of nothing, so far. Left like that, it is refused.
     pub fn new() -> Self {
         Self::default()
     }
@@ -89,6 +89,9 @@ impl Change {
     }
 
     fn replace(&self, old: &Order, out: &mut Vec<u8>) -> Result<Order, Refusal> {
+        if *self == (Self { id: self.id, ..Self::new() }) {
+            return Err(Refusal::empty_change());
+        }
         let new = self.applied_to(old);
         new.check()?;
         let stays = |field, value: &dyn std::fmt::Display, rule| {

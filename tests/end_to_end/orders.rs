@@ -28,6 +28,8 @@ async fn an_order_is_accepted_filled_replaced_and_canceled<P: OrderEntry>() {
     assert_eq!(ticket.accepted().await.unwrap().status, Status::Open);
     rig.nyse.fill(ticket.id(), 100, price("187.24")).unwrap();
 
+    let refusal = ticket.replace(Change::new()).await.unwrap_err();
+    assert_eq!((refusal.code(), refusal.field()), (RefusalCode::Missing, Some("change")));
     let replace = ticket.replace(Change::new().qty(300).price(price("187.3"))).await.unwrap();
     let order = replace.confirmed().await.unwrap();
     assert_eq!((order.qty.get(), order.filled.get(), order.leaves.get()), (300, 100, 200));

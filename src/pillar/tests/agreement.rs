@@ -327,7 +327,7 @@ fn changing_what_must_stay_is_refused_by_both() {
         let (mut desk, mut nyse) = (Desk::with(&limit(Buy)), Nyse::new(PROFILES[0]));
         nyse.assert_accepts(0, &desk.wire);
         assert!(desk.ask(&change).is_err(), "we let {on_wire} through");
-        desk.ask(&Change::new()).unwrap();
+        desk.ask(&Change::new().qty(500)).unwrap();
         assert!(nyse.judge(&altered(&desk.wire, on_wire)).is_some(), "the simulator let {on_wire} through");
     }
 }
