@@ -3,6 +3,8 @@
 /// Runs the Rust in the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/simulator.md")]
+#[doc = include_str!("../docs/end-of-day.md")]
 struct Manual;
 
 mod client;
