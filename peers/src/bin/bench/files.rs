@@ -50,8 +50,13 @@ fn binary() -> Result<PathBuf> {
     }
     let mut cargo = Command::new(env!("CARGO"));
     cargo.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/..")).stderr(Stdio::inherit());
-    let built =
-        cargo.args(["build", "--release", "--locked", "--quiet", "--message-format=json"]).output()?;
+    // Beside this program it finds many of its dependencies built, and Parquet would take minutes more.
+    let target =
+        std::env::current_exe()?.ancestors().nth(2).context("it is not in a target folder")?.to_owned();
+    cargo
+        .args(["build", "--release", "--locked", "--quiet", "--message-format=json", "--target-dir"])
+        .arg(target);
+    let built = cargo.args(["--package", "floorlink-cli", "--no-default-features"]).output()?;
     ensure!(built.status.success(), "the floorlink command does not build");
     let messages = serde_json::Deserializer::from_slice(&built.stdout).into_iter::<Value>().flatten();
     let path = messages.filter_map(|message| message["executable"].as_str().map(PathBuf::from)).last();

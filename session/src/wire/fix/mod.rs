@@ -256,6 +256,7 @@ impl<A: App> Wire<A> for Fix {
                 used += handled?;
                 continue;
             }
+            // No message starts here. This tells whether to wait, or how much to skip.
             match &pillar_fix::read(rest) {
                 Frame::Message(_) | Frame::Incomplete => break,
                 Frame::Garbled { why, .. } if session.is_logging_on() => {
