@@ -39,6 +39,9 @@ const GROUPS: &[Group] = &[
     ("files", files::measure),
 ];
 
+/// It runs only when asked for, as it builds the `floorlink` command, and the rest would then not fit in ten minutes.
+const ON_REQUEST: &str = "files";
+
 #[derive(Clone, Copy, Default)]
 pub struct Options {
     is_quick: bool,
@@ -56,6 +59,7 @@ fn main() -> ExitCode {
     for argument in std::env::args().skip(1) {
         match (argument.as_str(), GROUPS.iter().find(|(name, _)| *name == argument)) {
             (_, Some(group)) => chosen.push(*group),
+            ("--all", _) => chosen.extend(GROUPS),
             ("--json", _) => json = true,
             ("--quick", _) => options.is_quick = true,
             ("--help" | "-h", _) => {
@@ -68,8 +72,11 @@ fn main() -> ExitCode {
             }
         }
     }
+    if chosen.is_empty() {
+        chosen.extend(GROUPS.iter().filter(|(name, _)| *name != ON_REQUEST));
+    }
     let mut report = Report::default();
-    for (name, measure) in if chosen.is_empty() { GROUPS } else { &chosen } {
+    for (name, measure) in chosen {
         if let Err(error) = measure(&mut report, options) {
             eprintln!("{name}: {error:#}");
             return ExitCode::FAILURE;
@@ -82,8 +89,10 @@ fn main() -> ExitCode {
 fn usage() -> String {
     let names: Vec<_> = GROUPS.iter().map(|(name, _)| *name).collect();
     format!(
-        "Usage: peers/bench [--json] [--quick] [GROUP...]\n\
-         Groups, all by default: {}\n  \
+        "Usage: peers/bench [--json] [--quick] [--all | GROUP...]\n\
+         Groups: {}\n\
+         By default it runs all but {ON_REQUEST}, which builds the floorlink command.\n  \
+         --all        that one too\n  \
          --json       one object, in place of a Markdown table\n  \
          --quick      a tenth of the orders\n\
          Journals go in TMPDIR, need 3 GB there, and are deleted.",
