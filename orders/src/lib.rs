@@ -16,7 +16,7 @@ mod status;
 mod store;
 
 #[doc(hidden)]
-pub use book::{Book, OrderKey};
+pub use book::{Book, OrderKey, Room, RoomWanted};
 #[doc(hidden)]
 pub use change::{Change, ChangeKind};
 pub use report::{Origin, Reason};

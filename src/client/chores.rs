@@ -68,13 +68,12 @@ fn work(shared: &Shared, lane: Lane) {
         match chore {
             Some(chore) => {
                 // The journal needs space more often than the book does, so the book's is made with it.
-                let wanted = (lane == Lane::Space).then(|| state.core.desk().book.room_wanted());
+                let wanted = (lane == Lane::Space).then(|| state.core.room_wanted());
                 drop(state);
                 let (done, room) = (chore.run(), wanted.map(|wanted| wanted.make()));
                 shared.act(Actor::Other, |state, now| {
-                    let engine = state.core.engine_mut();
-                    room.into_iter().for_each(|room| engine.app_mut().book.add_room(room));
-                    engine.finish_chore(done, now);
+                    room.into_iter().for_each(|room| state.core.add_room(room));
+                    state.core.engine_mut().finish_chore(done, now);
                 });
             }
             None => drop(

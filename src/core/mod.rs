@@ -18,7 +18,7 @@ mod stored_risk;
 
 use std::fmt;
 
-use floorlink_orders::OrderState;
+use floorlink_orders::{OrderState, Room, RoomWanted};
 use floorlink_session::Engine;
 use floorlink_session::journal::{NoRoom, Stored};
 use floorlink_types::{ClOrdId, Now};
@@ -106,8 +106,18 @@ impl Core {
     #[inline]
     pub(crate) fn make_ready(&mut self) {
         let (gate, book) = self.engine.app_mut().gate_and_book();
-        gate.make_session_ready();
-        book.make_ready();
+        book.make_ready(gate);
+    }
+
+    /// The memory that the next few thousand orders will need, for another thread to make.
+    pub(crate) fn room_wanted(&mut self) -> RoomWanted {
+        let (gate, book) = self.engine.app_mut().gate_and_book();
+        book.room_wanted(gate)
+    }
+
+    pub(crate) fn add_room(&mut self, room: Room) {
+        let (gate, book) = self.engine.app_mut().gate_and_book();
+        book.add_room(gate, room);
     }
 
     /// Drops any connection, and closes the journal. No chore may be running.

@@ -75,7 +75,7 @@ impl Core {
         let _ = self.restate_kill(now);
         let _ = self.roll_day(now);
         let _ = self.reserve_ids(now);
-        self.engine.app_mut().gate.make_ready(now.wall);
+        self.engine.app_mut().gate.catch_up(now.wall);
         self.make_ready();
         Ok(())
     }

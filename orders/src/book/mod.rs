@@ -13,6 +13,7 @@ use std::collections::{BTreeSet, HashMap};
 use floorlink_types::{ClOrdId, OrderId, ParentId, Price, Qty, Side, Symbol};
 
 use self::ids::Ids;
+pub use self::room::{Room, RoomWanted};
 use self::trades::Trades;
 use crate::risk::tallies::{Commitment, LineKey, Tallies};
 use crate::status::Cause;

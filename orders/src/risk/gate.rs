@@ -159,7 +159,9 @@ impl Gate {
     /// Counts a request that passed the gate at `time` in the windows of its scopes.
     #[inline]
     pub fn count(&mut self, book: &mut Book, request: &Request, time: Timestamp) {
-        let line = book.tallies_mut().line_of(&request.terms.owner, &request.terms.symbol);
+        let admitted = book.line_if_newest(&request.id);
+        let line = admitted
+            .unwrap_or_else(|| book.tallies_mut().line_of(&request.terms.owner, &request.terms.symbol));
         for guard in self.guards_of(book.tallies(), line).into_iter().flatten() {
             let Guard { limits, recent, repeats, .. } = &mut self.guards[guard as usize];
             if let Some(window) = limits.order_rate {
@@ -172,16 +174,19 @@ impl Gate {
     }
 
     /// Does ahead of time what the next check would. It changes no verdict.
-    pub fn make_ready(&mut self, now: Timestamp) {
+    pub fn catch_up(&mut self, now: Timestamp) {
         for Guard { limits, repeats, .. } in &mut self.guards {
             limits.duplicates.into_iter().for_each(|window| repeats.catch_up(window, now));
         }
     }
 
-    /// As [`make_ready`](Self::make_ready), for the session's own limits alone.
+    /// The duplicates that get most of the orders: the session's, if it limits them. They are kept ready.
     #[inline]
-    pub fn make_session_ready(&mut self) {
-        self.guards.iter_mut().take(1).for_each(|guard| guard.repeats.chain());
+    pub(crate) fn busiest(&mut self) -> Option<&mut Repeats> {
+        self.guards
+            .first_mut()
+            .filter(|guard| guard.limits.duplicates.is_some())
+            .map(|guard| &mut guard.repeats)
     }
 
     /// Looks at what the book's last change has added to usage.

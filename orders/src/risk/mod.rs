@@ -11,7 +11,7 @@ mod limits;
 mod lists;
 mod market;
 mod recent;
-mod repeats;
+pub(crate) mod repeats;
 mod scope;
 mod settings;
 pub(crate) mod tallies;

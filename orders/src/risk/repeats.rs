@@ -10,19 +10,21 @@ use floorlink_types::Timestamp;
 use prefetch_index::prefetch_index;
 
 use super::Window;
-use crate::store::Queue;
+use crate::store::{Chunk, Queue, touched};
 
 /// A hash of what makes two orders alike. Two that differ share one once in 2^64, and the second is refused.
 pub(super) type Likeness = u64;
 
 const FIRST_BUCKETS: usize = 64;
+/// Half of a table that is made ahead lasts for longer than it takes to make the next.
+const FIRST_SPARE: usize = 8 * 1024;
 const GROWTH: usize = 4;
 /// How many orders are chained at a time, so that the processor waits for all of their buckets at once.
 const BATCH: usize = 16;
 const GROUPS: usize = 256;
 
 #[derive(Debug, Default)]
-pub(super) struct Repeats {
+pub(crate) struct Repeats {
     orders: Queue<Seen>,
     /// A table that is outgrown is not rebuilt. It stays until its last order has left, and a larger one follows it.
     tables: Vec<Table>,
@@ -31,6 +33,27 @@ pub(super) struct Repeats {
     /// For each group of likenesses, its orders that are not yet chained or that a later one is like. No
     /// likeness has more than one order beside these, and mostly that is enough to know.
     extras: Vec<u32>,
+    /// The buckets of the next table, if they have been made ahead.
+    spare: Vec<u64>,
+}
+
+/// What [`Repeats`] will soon grow into: a chunk of its queue, and so many buckets.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Lack(bool, Option<usize>);
+
+/// The memory for a [`Lack`].
+#[derive(Debug)]
+pub(crate) struct Supply(Option<Chunk<Seen>>, Option<Vec<u64>>);
+
+impl Lack {
+    pub(crate) fn make(self) -> Supply {
+        let buckets = |size: usize| {
+            let mut buckets = touched(size);
+            buckets.resize(size, 0);
+            buckets
+        };
+        Supply(self.0.then(Chunk::touched), self.1.map(buckets))
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -102,6 +125,17 @@ impl Repeats {
         self.counted(wanted).into()
     }
 
+    pub(crate) fn lack(&self) -> Lack {
+        let size = self.tables.last().map_or(0, |table| table.buckets.len());
+        let is_near = self.spare.is_empty() && self.orders.numbers().len() >= size / 2;
+        Lack(self.orders.lacks_spare(), is_near.then(|| (GROWTH * size).max(FIRST_SPARE)))
+    }
+
+    pub(crate) fn supply(&mut self, Supply(chunk, buckets): Supply) {
+        self.orders.give_spare(chunk);
+        self.spare = buckets.unwrap_or_else(|| std::mem::take(&mut self.spare));
+    }
+
     /// Does all that has been put off.
     pub(super) fn catch_up(&mut self, window: Window, now: Timestamp) {
         self.forget(window, now, usize::MAX);
@@ -126,7 +160,7 @@ impl Repeats {
     }
 
     /// Puts the latest orders into the newest table.
-    pub(super) fn chain(&mut self) {
+    pub(crate) fn chain(&mut self) {
         let numbers = self.orders.numbers();
         let latest = self.chained.max(numbers.start)..numbers.end;
         for likeness in latest.clone().take(BATCH).map(|number| self.orders.get(number).likeness) {
@@ -158,7 +192,9 @@ impl Repeats {
         let last = self.tables.last().map(|table| (table.buckets.len(), table.start.max(numbers.start)));
         if last.is_none_or(|(size, start)| number - start >= size) {
             let size = last.map_or(FIRST_BUCKETS, |(size, _)| GROWTH * size).max(numbers.len());
-            self.tables.push(Table { buckets: vec![0; size.next_power_of_two()], start: number });
+            let spare = Some(std::mem::take(&mut self.spare)).filter(|spare| spare.len() >= size);
+            let buckets = spare.unwrap_or_else(|| vec![0; size.next_power_of_two()]);
+            self.tables.push(Table { buckets, start: number });
         }
         self.tables.last_mut().expect("there is one now")
     }
@@ -201,6 +237,9 @@ mod tests {
                 nanos += if random.u16(..1_000) == 0 { 900_000 } else { random.u64(..pace) };
                 let (now, new) =
                     (Timestamp::from_unix_nanos(nanos), random.u64(..kinds).wrapping_mul(factor));
+                if step % 700 == 699 {
+                    repeats.supply(repeats.lack().make());
+                }
                 // Now and then orders are only added, as in a restart.
                 if step % 2_000 < 1_500 {
                     let in_window = taken.iter().rev().take_while(|&&(time, _)| window.holds(time, now));

@@ -1,9 +1,6 @@
-use std::hint::black_box;
-use std::mem::MaybeUninit;
-
 use prefetch_index::prefetch_index;
 
-const CHUNK: usize = 1 << 12;
+use super::chunk::{CHUNK, Chunk};
 
 /// A list that only grows, in chunks that never move once they are full.
 #[derive(Debug)]
@@ -11,20 +8,6 @@ pub(crate) struct Arena<T> {
     chunks: Vec<Vec<T>>,
     spare: Option<Chunk<T>>,
     length: u32,
-}
-
-/// Room for an arena to grow into without a page fault.
-#[derive(Debug)]
-pub(crate) struct Chunk<T>(Vec<T>);
-
-impl<T> Chunk<T> {
-    /// Takes all of its page faults now.
-    pub(crate) fn touched() -> Self {
-        // Seeing zeros written to fresh memory, the compiler would ask for zeroed pages, and touch none.
-        let mut items = black_box(Vec::with_capacity(CHUNK));
-        items.spare_capacity_mut().fill_with(MaybeUninit::zeroed);
-        Self(black_box(items))
-    }
 }
 
 impl<T> Default for Arena<T> {

@@ -1,7 +1,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-const CHUNK: usize = 512;
+use super::chunk::{CHUNK, Chunk};
 
 /// First in, first out, in chunks. Each item has a number: how many were pushed before it.
 #[derive(Debug)]
@@ -41,6 +41,16 @@ impl<T: Copy> Queue<T> {
         chunk.reserve(if self.numbers.end == 1 { 1 } else { CHUNK });
         chunk.push(item);
         self.chunks.push_back(chunk);
+    }
+
+    pub(crate) fn lacks_spare(&self) -> bool {
+        self.spare.capacity() == 0
+    }
+
+    pub(crate) fn give_spare(&mut self, spare: Option<Chunk<T>>) {
+        if let Some(Chunk(items)) = spare {
+            self.spare = items;
+        }
     }
 
     #[inline]
