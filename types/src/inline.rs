@@ -102,6 +102,9 @@ fn padded_word<const N: usize>(bytes: &[u8; N], at: usize) -> u64 {
     u64::from_le_bytes(word)
 }
 
+/// A text's bytes with the zeros after them, and its length.
+pub(crate) type Padded<'a, const N: usize> = (&'a [u8; N], u8);
+
 /// Up to `N` ASCII characters, padded with zeros so that equality and order are those of the array.
 #[derive(Clone, Copy, Eq, PartialOrd, Ord)]
 pub(crate) struct Inline<const N: usize> {
@@ -210,12 +213,12 @@ impl<const N: usize> Inline<N> {
     /// With one more at `at`, if a digit below nine stands there.
     #[inline(always)]
     pub(crate) fn with_next_digit(mut self, at: usize) -> Option<Self> {
-        *self.bytes.get_mut(at).filter(|digit| matches!(digit, b'0'..b'9'))? += 1;
+        *self.bytes.get_mut(at).filter(|digit| matches!(digit, b'0'..=b'8'))? += 1;
         Some(self)
     }
 
     #[inline(always)]
-    pub(crate) fn padded(&self) -> (&[u8; N], u8) {
+    pub(crate) fn padded(&self) -> Padded<'_, N> {
         (&self.bytes, self.length)
     }
 

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::inline::{Alphabet, Inline};
+use crate::inline::{Alphabet, Inline, Padded};
 use crate::{Problem, ValueError, serde_as_text};
 
 /// A security: a root of up to 16 characters, and perhaps a suffix of up to 10.
@@ -58,7 +58,7 @@ impl Symbol {
 
     #[doc(hidden)]
     #[inline(always)]
-    pub fn padded(&self) -> ((&[u8; 16], u8), (&[u8; 10], u8)) {
+    pub fn padded(&self) -> (Padded<'_, 16>, Padded<'_, 10>) {
         (self.root.padded(), self.suffix.padded())
     }
 
