@@ -90,7 +90,7 @@ impl Requests {
 
     #[inline]
     pub(crate) fn number(&mut self, id: ClOrdId, seq: SeqNum) {
-        if let Some(request) = self.others.pop_front_if(|next| next.id == id).or_else(|| self.remove(id)) {
+        if let Some(request) = self.remove(id) {
             self.flights.push_back(Flight { request, seq, evidence: Evidence::None });
         }
     }
@@ -103,6 +103,7 @@ impl Requests {
     }
 
     /// It is nearly always at the front of one of the lists.
+    #[inline]
     fn remove(&mut self, id: ClOrdId) -> Option<Waiting> {
         let is_it = |request: &Waiting| request.id == id;
         for depth in [1, usize::MAX] {

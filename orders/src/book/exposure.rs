@@ -1,9 +1,9 @@
 //! What each order adds to the totals of its scopes.
 
-use floorlink_types::{ClOrdId, Price, Qty};
+use floorlink_types::{Price, Qty};
 
 use super::{Book, Link, OrderKey};
-use crate::risk::tallies::{Commitment, LineKey, Tallies};
+use crate::risk::tallies::{Commitment, Tallies};
 use crate::risk::{Exposure, Holding, Notional, Owner, Scope};
 use crate::{Progress, Receipt, RequestKind, Status, Terms};
 
@@ -47,15 +47,6 @@ impl Book {
     #[inline]
     pub(crate) fn commitment(&self, key: OrderKey) -> &Commitment {
         &self.order(key).counted
-    }
-
-    /// The line of the request `id`, if that is the newest.
-    #[inline]
-    pub(crate) fn line_if_newest(&self, id: &ClOrdId) -> Option<LineKey> {
-        self.links
-            .try_get(self.links.len().wrapping_sub(1))
-            .filter(|link| link.id == *id)
-            .map(|link| link.line)
     }
 
     /// The shares that would be open if an order's total were `total`.

@@ -2,7 +2,7 @@
 
 use floorlink_types::{ClOrdId, Qty};
 
-use super::{Book, Link, LinkKey, NewLink, OrderKey, Scope};
+use super::{Book, LinkKey, NewLink, OrderKey, Scope};
 use crate::status::Cause;
 use crate::{Change, ChangeKind, Fate, Progress, Reason, Receipt, Request, RequestKind, Status};
 
@@ -32,9 +32,7 @@ impl Book {
     #[inline]
     pub fn number(&mut self, id: ClOrdId) {
         let Some(key) = self.find_link(Scope::OURS, id) else { return };
-        let Link { order, previous, .. } = *self.link(key);
-        let named =
-            if previous == key { self.order(order).current } else { self.target_link(order, Some(key)) };
+        let named = self.target_link(self.link(key).order, Some(key));
         let link = self.link_mut(key);
         (link.progress, link.named) = (Progress::Sent, named);
     }

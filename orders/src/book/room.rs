@@ -3,7 +3,7 @@
 use super::trades::Booked;
 use super::{Book, Link, Order};
 use crate::risk::Gate;
-use crate::risk::repeats::{Lack, Repeats, Supply};
+use crate::risk::repeats::{Repeats, Supply, Wanted};
 use crate::store::Chunk;
 
 /// Which lists have nothing to grow into.
@@ -13,7 +13,7 @@ pub struct RoomWanted {
     links: bool,
     trades: bool,
     firsts: bool,
-    repeats: Option<Lack>,
+    repeats: Option<Wanted>,
 }
 
 /// Memory whose page faults have been taken.
@@ -34,7 +34,7 @@ impl RoomWanted {
             links: self.links.then(Chunk::touched),
             trades: self.trades.then(Chunk::touched),
             firsts: self.firsts.then(Chunk::touched),
-            repeats: self.repeats.map(Lack::make),
+            repeats: self.repeats.map(Wanted::make),
         }
     }
 }
@@ -47,7 +47,7 @@ impl Book {
             links: self.links.lacks_spare(),
             trades: self.trades.booked.lacks_spare(),
             firsts: self.trades.firsts.lacks_spare(),
-            repeats: gate.busiest().map(|repeats| repeats.lack()),
+            repeats: gate.busiest().map(|repeats| repeats.wanted()),
         }
     }
 

@@ -159,9 +159,7 @@ impl Gate {
     /// Counts a request that passed the gate at `time` in the windows of its scopes.
     #[inline]
     pub fn count(&mut self, book: &mut Book, request: &Request, time: Timestamp) {
-        let admitted = book.line_if_newest(&request.id);
-        let line = admitted
-            .unwrap_or_else(|| book.tallies_mut().line_of(&request.terms.owner, &request.terms.symbol));
+        let line = book.tallies_mut().line_of(&request.terms.owner, &request.terms.symbol);
         for guard in self.guards_of(book.tallies(), line).into_iter().flatten() {
             let Guard { limits, recent, repeats, .. } = &mut self.guards[guard as usize];
             if let Some(window) = limits.order_rate {

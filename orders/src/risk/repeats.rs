@@ -39,13 +39,13 @@ pub(crate) struct Repeats {
 
 /// What [`Repeats`] will soon grow into: a chunk of its queue, and so many buckets.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Lack(bool, Option<usize>);
+pub(crate) struct Wanted(bool, Option<usize>);
 
-/// The memory for a [`Lack`].
+/// The memory that was [`Wanted`].
 #[derive(Debug)]
 pub(crate) struct Supply(Option<Chunk<Seen>>, Option<Vec<u64>>);
 
-impl Lack {
+impl Wanted {
     pub(crate) fn make(self) -> Supply {
         let buckets = |size: usize| {
             let mut buckets = touched(size);
@@ -125,15 +125,17 @@ impl Repeats {
         self.counted(wanted).into()
     }
 
-    pub(crate) fn lack(&self) -> Lack {
+    pub(crate) fn wanted(&self) -> Wanted {
         let size = self.tables.last().map_or(0, |table| table.buckets.len());
         let is_near = self.spare.is_empty() && self.orders.numbers().len() >= size / 2;
-        Lack(self.orders.lacks_spare(), is_near.then(|| (GROWTH * size).max(FIRST_SPARE)))
+        Wanted(self.orders.lacks_spare(), is_near.then(|| (GROWTH * size).max(FIRST_SPARE)))
     }
 
     pub(crate) fn supply(&mut self, Supply(chunk, buckets): Supply) {
         self.orders.give_spare(chunk);
-        self.spare = buckets.unwrap_or_else(|| std::mem::take(&mut self.spare));
+        if let Some(buckets) = buckets {
+            self.spare = buckets;
+        }
     }
 
     /// Does all that has been put off.
@@ -238,7 +240,7 @@ mod tests {
                 let (now, new) =
                     (Timestamp::from_unix_nanos(nanos), random.u64(..kinds).wrapping_mul(factor));
                 if step % 700 == 699 {
-                    repeats.supply(repeats.lack().make());
+                    repeats.supply(repeats.wanted().make());
                 }
                 // Now and then orders are only added, as in a restart.
                 if step % 2_000 < 1_500 {

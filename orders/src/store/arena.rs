@@ -29,13 +29,13 @@ impl<T> Arena<T> {
         }
         let chunk = &mut self.chunks[index as usize / CHUNK];
         chunk.push(item);
-        // No item is longer than two cache lines, so these two ends bring in all of each.
+        // A write to memory that is in no cache holds up the reads after it, so later places are fetched now.
         (0..2).for_each(|ahead| prefetch_index(&*chunk, chunk.len() + 2 + ahead));
         self.length += 1;
         index
     }
 
-    /// Whoever is given no spare only reads a journal, and most days have few orders: that one starts small.
+    /// Without a spare the first chunk starts small, as most days have few orders.
     #[cold]
     fn start_chunk(&mut self) {
         let fresh = || Vec::with_capacity(if self.length == 0 { 64 } else { CHUNK });
