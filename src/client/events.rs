@@ -38,18 +38,21 @@ impl Events {
     /// It is cancel safe: if it is dropped, no event is lost.
     #[allow(clippy::should_implement_trait, reason = "it is what `StreamExt` would add, without the import")]
     pub async fn next(&mut self) -> Option<Event> {
-        if poll_fn(|cx| self.poll_seek(cx)).await { self.cursor.take() } else { None }
+        poll_fn(|cx| self.poll_seek(cx)).await;
+        self.cursor.take()
     }
 
     /// The next event, if one is there already.
     #[inline]
     pub fn try_next(&mut self) -> Option<Event> {
-        let is_there = self.dry_at != Some(self.handle.shared.news()) && self.seek(None) == Poll::Ready(true);
-        if is_there { self.cursor.take() } else { None }
+        if self.dry_at == Some(self.handle.shared.news()) || self.seek(None).is_pending() {
+            return None;
+        }
+        self.cursor.take()
     }
 
     #[inline]
-    fn poll_seek(&mut self, cx: &mut Context<'_>) -> Poll<bool> {
+    fn poll_seek(&mut self, cx: &mut Context<'_>) -> Poll<()> {
         // A long catch-up must leave the driver its turn on the same thread.
         let budget = ready!(tokio::task::coop::poll_proceed(cx));
         let found = self.seek(Some(cx.waker()));
@@ -59,9 +62,8 @@ impl Events {
         found
     }
 
-    /// Brings the cursor to the next event, and says whether there is one before the end. An event is large,
-    /// so it is made only once that is known.
-    fn seek(&mut self, waker: Option<&Waker>) -> Poll<bool> {
+    /// Brings the cursor to the next event, or to the end. An event is large, so it is taken apart from this.
+    fn seek(&mut self, waker: Option<&Waker>) -> Poll<()> {
         while !self.cursor.seek() {
             waker.into_iter().for_each(|waker| self.waker.register(waker));
             let mut state = self.handle.shared.lock();
@@ -73,10 +75,10 @@ impl Events {
                 Refill::Filled => {}
                 Refill::Behind(durable) => self.cursor.catch_up(durable),
                 Refill::Empty => return Poll::Pending,
-                Refill::Ended => return Poll::Ready(false),
+                Refill::Ended => break,
             }
         }
-        Poll::Ready(true)
+        Poll::Ready(())
     }
 }
 
@@ -85,7 +87,7 @@ impl Stream for Events {
 
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Event>> {
         let events = self.get_mut();
-        events.poll_seek(cx).map(|is_there| if is_there { events.cursor.take() } else { None })
+        events.poll_seek(cx).map(|()| events.cursor.take())
     }
 }
 
