@@ -78,7 +78,6 @@ pub(super) struct State {
     pub(super) closing: Option<usize>,
     /// Why the last connection ended.
     pub(super) last_failure: Option<String>,
-    last_reading: Now,
     listening: u64,
     burst: Burst,
     seen: Seen,
@@ -136,7 +135,6 @@ impl Shared {
             keeper_waits: false,
             closing: None,
             last_failure: None,
-            last_reading: clock.now(),
             listening: 0,
             burst: Burst::default(),
         };
@@ -202,7 +200,7 @@ impl Shared {
         look: impl FnOnce(T, &mut State, bool) -> U,
     ) -> U {
         let mut state = self.lock();
-        let now = self.clock.quickly(&mut state.last_reading);
+        let now = self.clock.now();
         let result = work(&mut state, now);
         let is_flushed = state.send(actor, now);
         let result = look(result, &mut state, is_flushed);
