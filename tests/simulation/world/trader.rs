@@ -186,8 +186,9 @@ impl World<'_> {
         match self.send_order(terms, None)? {
             Ok(id) => Some(id),
             Err(refusal) if matches!(refusal.code(), RefusalCode::Busy | RefusalCode::Journal) => None,
-            // These follow if the journal had no room for the release, or for the limits.
+            // These follow if the journal could not record the release, or the limits.
             Err(_) if self.process.iter().any(|it| it.core.journal().shortage().is_some()) => None,
+            Err(_) if self.process.iter().any(|it| it.core.journal().failure().is_some()) => None,
             Err(refusal) => panic!("convergence: a ready session refuses a sound order: {refusal}"),
         }
     }
