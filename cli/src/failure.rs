@@ -10,7 +10,12 @@ use crate::output::{Colour, Style};
 /// What a subcommand's `run` returns.
 pub type Outcome = Result<(), Failure>;
 
-/// An error and its exit status. `?` makes one with status 1 from any error.
+/// An error that is wrong usage wherever it is met.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct WrongUsage(pub &'static str);
+
+/// An error and its exit status. `?` makes one with status 1 from any error but [`WrongUsage`].
 #[derive(Debug)]
 pub struct Failure {
     status: u8,
@@ -67,6 +72,7 @@ impl Failure {
 
 impl<E: Into<anyhow::Error>> From<E> for Failure {
     fn from(error: E) -> Self {
-        Self { status: 1, error: error.into() }
+        let error = error.into();
+        Self { status: if error.is::<WrongUsage>() { 2 } else { 1 }, error }
     }
 }

@@ -1,22 +1,27 @@
 //! `floorlink limits`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use anyhow::anyhow;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use floorlink::operate::{Command, Delivery, Folders};
+use floorlink::group::SessionName;
+use floorlink::operate::{Command, Delivery};
 use floorlink::risk::{Control, Raise, Scope};
 use floorlink::{Account, Firm, Mpid, Printable, SubId, TimeOfDay, Timestamp};
 
 use crate::failure::{Failure, Outcome};
-use crate::operate::{Place, Sending};
+use crate::journal::source::Member;
+use crate::operate::Sending;
 use crate::output;
+use crate::place::{Named, Place};
 
 /// Change the limits of a session or a group, whether its client is running or stopped
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
+With a group's config they are the group's own limits, and with --via those of one of its sessions.
+
 Examples:
   floorlink limits reload --config desk.toml --reason 'new restricted list'
   floorlink limits raise gross_total 5000000 --account ACME --until 16:00 --config desk.toml")]
@@ -33,6 +38,9 @@ enum Action {
         /// The config of a session or of a group
         #[arg(long, value_name = "FILE")]
         config: PathBuf,
+        /// Reload the limits of this session of the group, from its own config
+        #[arg(long, value_name = "NAME")]
+        via: Option<SessionName>,
         #[command(flatten)]
         sending: Sending,
     },
@@ -117,9 +125,11 @@ fn end(text: &str, now: Timestamp) -> Result<Timestamp, &'static str> {
 
 pub fn run(Args { action }: Args) -> Outcome {
     match action {
-        Action::Reload { config, sending } => {
-            let folder = Folders::of_config(&config).map_err(Failure::usage)?.journal;
-            change(&Command::ReloadLimits(config), &folder, &sending, "the limits are reloaded")
+        Action::Reload { config, via, sending } => {
+            let place = Place::of_config(config.clone(), via);
+            let own = place.folders()?.and_then(|mut group| group.session_configs.remove(&via?));
+            let reload = Command::ReloadLimits(own.unwrap_or(config));
+            change(&reload, &place.named()?, &sending, "the limits are reloaded")
         }
         Action::Raise { key, limit, until, whose, place, sending } => {
             let unread = || {
@@ -129,21 +139,53 @@ pub fn run(Args { action }: Args) -> Outcome {
             };
             let raise = Raise::new(whose.scope(), key, key.parse_limit(&limit).ok_or_else(unread)?, until);
             let words = format!("{} is {} until {until}", raise.key(), raise.limit);
-            change(&Command::RaiseLimit(raise), &place.folders()?.0, &sending, &words)
+            change(&Command::RaiseLimit(raise), &place.named()?, &sending, &words)
         }
-        Action::Restore { place, sending } => {
-            change(&Command::RestoreLimits, &place.folders()?.0, &sending, "no limit is raised")
+        Action::Restore { place, sending } => restore(&place.named()?, &sending),
+    }
+}
+
+/// The journal that holds the limits, and what a line about them starts with.
+fn holder(named: &Named) -> (Member, String) {
+    match named {
+        Named::One(member) => (member.clone(), member.prefix()),
+        Named::Group(group) => {
+            (Member { via: None, folder: group.journal.clone() }, "the group: ".to_owned())
         }
     }
 }
 
-fn change(command: &Command, folder: &Path, sending: &Sending, words: &str) -> Outcome {
-    let whose = match sending.send(command, folder)? {
+fn restore(named: &Named, sending: &Sending) -> Outcome {
+    let words = match raised(&holder(named).0).as_deref() {
+        Some([]) => "no limit was raised, so nothing has changed".to_owned(),
+        Some(keys) => format!("ended the raise of {}", keys.join(", ")),
+        None => "any raise has ended".to_owned(),
+    };
+    change(&Command::RestoreLimits, named, sending, &words)?;
+    let (Named::Group(group), mut out) = (named, output::stdout()) else { return Ok(()) };
+    for (&via, folder) in &group.sessions {
+        let keys = folder.clone().ok().and_then(|folder| raised(&Member { via: Some(via), folder }));
+        for key in keys.unwrap_or_default() {
+            writeln!(out, "{via}: {} is still raised; end that with --via {via}", Printable(key.as_bytes()))?;
+        }
+    }
+    Ok(out.flush()?)
+}
+
+/// The keys of the limits that are raised now. A journal that cannot be read must not keep a raise from being ended.
+fn raised(holder: &Member) -> Option<Vec<String>> {
+    let (day, now) = (holder.open().ok()??.day(None).ok()?, Timestamp::from(SystemTime::now()));
+    Some(day.limits().raises().iter().filter(|raise| raise.until > now).map(Raise::key).collect())
+}
+
+fn change(command: &Command, named: &Named, sending: &Sending, words: &str) -> Outcome {
+    let (holder, prefix) = holder(named);
+    let when = match sending.send(command, &holder.folder)? {
         Delivery::Client => "",
         _ => "; no client is running, so this is recorded for the next",
     };
     let mut out = output::stdout();
-    writeln!(out, "{}{whose}", Printable(words.as_bytes()))?;
+    writeln!(out, "{prefix}{}{when}", Printable(words.as_bytes()))?;
     Ok(out.flush()?)
 }
 

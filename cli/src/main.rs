@@ -11,6 +11,7 @@ mod journal;
 mod limits;
 mod operate;
 mod output;
+mod place;
 mod protocols;
 mod reconcile;
 mod rehearse;
@@ -27,7 +28,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-/// Send orders to NYSE over Pillar FIX or UTPDirect, and explain what was sent
+/// Send orders to NYSE over Pillar FIX, Pillar binary or UTPDirect, and explain what was sent
 #[derive(Debug, Parser)]
 #[command(name = "floorlink", version, after_help = AFTER_HELP)]
 struct Cli {

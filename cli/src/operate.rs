@@ -1,40 +1,19 @@
 //! What the commands that operate a session share, and `floorlink cancel`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow};
-use floorlink::operate::{Attribution, Command, Delivery, Folders};
+use floorlink::operate::{Attribution, Command, Delivery};
 use floorlink::{ClOrdId, Error, OrderState, Printable, Status};
 
 use crate::failure::{Failure, Outcome};
+use crate::place::Place;
 use crate::{journal, output};
 
 /// How often a cancel's order is looked at.
 const PERIOD: Duration = Duration::from_millis(20);
-
-/// A journal's folder, named outright or by a config.
-#[derive(Debug, clap::Args)]
-#[group(required = true, multiple = false)]
-pub struct Place {
-    /// The folder of the session's journal
-    #[arg(long, value_name = "DIR")]
-    journal: Option<PathBuf>,
-
-    /// The config of a session or of a group, in place of --journal
-    #[arg(long, value_name = "FILE")]
-    config: Option<PathBuf>,
-}
-
-impl Place {
-    /// The journal's folder, and for a group's config those of its sessions too.
-    pub fn folders(&self) -> Result<(PathBuf, Option<Folders>), Failure> {
-        let Some(config) = &self.config else { return Ok((self.journal.clone().unwrap_or_default(), None)) };
-        let folders = Folders::of_config(config).map_err(Failure::usage)?;
-        Ok((folders.journal.clone(), Some(folders).filter(|folders| !folders.sessions.is_empty())))
-    }
-}
 
 /// The options of a command that a client is to carry out.
 #[derive(Debug, clap::Args)]
@@ -63,41 +42,45 @@ impl Sending {
     pub fn send(&self, command: &Command, folder: &Path) -> Result<Delivery, Failure> {
         let by = Attribution::current().because(self.reason.as_deref().unwrap_or_default());
         command.send(folder, &by, self.patience()).map_err(|error| match error {
-            Error::Command(_) => anyhow!(error).context("the command was not carried out").into(),
+            Error::Command(_) | Error::Decision(_) => {
+                anyhow!(error).context("the command was not carried out").into()
+            }
             error => journal::failure(error),
         })
     }
 }
 
-/// Cancel one order of a session whose client is running or stopped
+/// Cancel one order of a session or a group, whether its client is running or stopped
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 It exits 0 only once the order is off the book without having filled. If the client is stopped or disconnected,
 the cancel is recorded, and goes first at the next logon.
 
-Example:
-  floorlink cancel A1 --journal journal --reason 'the customer called'")]
+Examples:
+  floorlink cancel A1 --journal journal --reason 'the customer called'
+  floorlink cancel A1 --config firm.toml")]
 pub struct Cancel {
     /// Any id of the order
     order: ClOrdId,
 
-    /// The folder of the session's journal
-    #[arg(long, value_name = "DIR")]
-    journal: PathBuf,
+    #[command(flatten)]
+    place: Place,
 
     #[command(flatten)]
     sending: Sending,
 }
 
-pub fn cancel(Cancel { order: id, journal, sending }: Cancel) -> Outcome {
-    let delivery = sending.send(&Command::Cancel(id), &journal)?;
+pub fn cancel(Cancel { order: id, place, sending }: Cancel) -> Outcome {
+    let session = place.session(Some(id))?;
+    let delivery = sending.send(&Command::Cancel(id), &session.folder)?;
     let patience = if delivery == Delivery::Client { sending.patience() } else { Duration::ZERO };
-    let order = watch(id, &journal, patience).context("the cancel is recorded, but is NOT confirmed")?;
+    let order =
+        watch(id, &session.folder, patience).context("the cancel is recorded, but is NOT confirmed")?;
     let why = match order.status {
         Status::Filled => "it filled before the cancel could take effect",
         status if status.is_finished() => {
             let mut out = output::stdout();
-            writeln!(out, "{}", Printable(order.to_string().as_bytes()))?;
+            writeln!(out, "{}{}", session.prefix(), Printable(order.to_string().as_bytes()))?;
             return Ok(out.flush()?);
         }
         _ if delivery == Delivery::Journal => {
@@ -108,7 +91,7 @@ pub fn cancel(Cancel { order: id, journal, sending }: Cancel) -> Outcome {
              answer. If the order must come off now, call NYSE"
         }
     };
-    Err(anyhow!("order {id} is NOT cancelled: {why}").into())
+    Err(anyhow!("{}order {id} is NOT cancelled: {why}", session.prefix()).into())
 }
 
 /// The order once it has ended, or as it stands after `patience`.

@@ -1,7 +1,12 @@
 //! What the commands need to know of each kind of session. Only `trade` and `reconcile` have more code for each.
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use floorlink::ProtocolKind;
+
+use crate::failure::WrongUsage;
+
+const OF_A_GROUP: &str =
+    "that is a group's own journal, which has none of its sessions' orders; name the group with --config";
 
 /// How a session's messages are encoded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,8 +74,14 @@ const PROTOCOLS: &[ProtocolInfo] = &[
 ];
 
 impl ProtocolInfo {
-    /// It fails for a kind that has no row, and never takes it for another.
+    /// It refuses a group's own journal, which would pass for that of a session with no orders.
     pub fn of(kind: ProtocolKind) -> anyhow::Result<&'static Self> {
+        ensure!(kind != ProtocolKind::Group, WrongUsage(OF_A_GROUP));
+        Self::of_session_or_group(kind)
+    }
+
+    /// It fails for a kind that has no row, and never takes it for another.
+    pub fn of_session_or_group(kind: ProtocolKind) -> anyhow::Result<&'static Self> {
         let row = PROTOCOLS.iter().find(|row| row.kind == kind);
         row.with_context(|| format!("this command does not support a {kind} session"))
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::anyhow;
 use floorlink::group::ConfigFile;
-use floorlink::{Config, Error, Printable, TradingDate, standby};
+use floorlink::{Config, Error, JournalError, Printable, TradingDate, standby};
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
@@ -71,7 +71,7 @@ struct Folders {
 
 impl Folders {
     /// Does the same to each folder.
-    fn each(self, change: fn(PathBuf) -> Result<(), Error>) -> Outcome {
+    fn each(self, change: impl Fn(PathBuf) -> Outcome) -> Outcome {
         let named = self
             .config
             .map(read)
@@ -79,7 +79,7 @@ impl Folders {
             .into_iter()
             .flatten()
             .map(|config| config.journal().to_owned());
-        self.journal.into_iter().chain(named).try_for_each(|folder| change(folder).map_err(failure))
+        self.journal.into_iter().chain(named).try_for_each(change)
     }
 }
 
@@ -98,11 +98,11 @@ pub fn run(args: Args) -> Outcome {
     let text = match args.command {
         Command::Status { config, json } => return status(&read(config)?, json),
         Command::GoAlone(folders) => {
-            folders.each(standby::go_alone)?;
+            folders.each(|folder| standby::go_alone(folder).map_err(failure))?;
             "recorded: this host goes on alone, until `floorlink standby rejoin`".to_owned()
         }
         Command::Rejoin(folders) => {
-            folders.each(standby::rejoin)?;
+            folders.each(rejoin)?;
             "recorded: start this host, and once it leads, the others".to_owned()
         }
         Command::Prune { config, before } => {
@@ -112,6 +112,15 @@ pub fn run(args: Args) -> Outcome {
         }
     };
     print(&text)
+}
+
+fn rejoin(folder: PathBuf) -> Outcome {
+    standby::rejoin(folder).map_err(|error| match error {
+        Error::Journal { problem: JournalError::Locked, folder, .. } => {
+            anyhow!("a client is running on the journal in {folder}; stop it first, and then rejoin").into()
+        }
+        error => failure(error),
+    })
 }
 
 /// A group has the leader and the epoch of its own journal, the commits of all, and the halt of any.

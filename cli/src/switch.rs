@@ -1,7 +1,7 @@
 //! `floorlink kill` and `floorlink release`.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
@@ -13,8 +13,9 @@ use floorlink::risk::{Confirmation, SwitchRequest};
 use floorlink::{Error, OrderState, ProtocolKind};
 
 use crate::failure::{Failure, Outcome};
-use crate::operate::Place;
+use crate::journal::source::Member;
 use crate::output::{self, Style};
+use crate::place::{Named, Place};
 use crate::show::{self, Format, Line, counted};
 
 /// Pull the kill switch of a session or a group: block new orders, and cancel the rest
@@ -26,7 +27,8 @@ order can still trade.
 
 Examples:
   floorlink kill --journal journal
-  floorlink kill --config firm.toml --reason 'runaway strategy'")]
+  floorlink kill --config firm.toml --reason 'runaway strategy'
+  floorlink kill --config firm.toml --via arca")]
 pub struct Kill {
     #[command(flatten)]
     target: Target,
@@ -82,6 +84,16 @@ fn is_of_group(journal: &Path) -> bool {
     Journal::open(journal).is_ok_and(|journal| journal.kind() == ProtocolKind::Group)
 }
 
+/// Whether a journal's kill switch is pulled, or will be once its client has seen the requests that wait.
+fn is_killed(folder: PathBuf) -> Result<bool, Failure> {
+    let member = Member { via: None, folder };
+    let Some(journal) = member.open()? else { return Ok(false) };
+    match SwitchRequest::waiting(&member.folder)?.last() {
+        Some(request) => Ok(request.is_kill()),
+        None => Ok(journal.day(None)?.is_killed()),
+    }
+}
+
 /// What one journal has to tell: the lines to print, and why the command has failed there, if it has.
 type Verdict = (Vec<Line>, Option<&'static str>);
 
@@ -93,13 +105,14 @@ impl Target {
         word: &str,
     ) -> Result<Vec<(Whose, anyhow::Result<Confirmation>)>, Failure> {
         let by = Attribution::current().because(self.reason.as_deref().unwrap_or_default());
-        let (journal, group) = self.place.folders()?;
-        let requests = match (make(&journal, &by), group) {
-            (request, None) => {
-                let whose = if is_of_group(&journal) { Whose::GroupAlone } else { Whose::LoneSession };
-                vec![(whose, Ok(request.map_err(crate::journal::failure)?))]
+        let requests = match self.place.named()? {
+            Named::One(Member { via, folder }) => {
+                let request = make(&folder, &by).map_err(crate::journal::failure)?;
+                let lone = || if is_of_group(&folder) { Whose::GroupAlone } else { Whose::LoneSession };
+                vec![(via.map_or_else(lone, Whose::Member), Ok(request))]
             }
-            (first, Some(group)) => {
+            Named::Group(group) => {
+                let first = make(&group.journal, &by);
                 let file = |folder: &Path| match &first {
                     Ok(first) => first.repeat_in(folder),
                     Err(_) => make(folder, &by).map(Some),
@@ -255,12 +268,18 @@ fn why_kill_failed(found: &Confirmation) -> Option<&'static str> {
 }
 
 pub fn release(Release { target }: Release) -> Outcome {
-    if let (journal, None) = target.place.folders()?
-        && is_of_group(&journal)
-    {
-        let why =
-            "that is a group's own journal, and its sessions would stay killed; name the group with --config";
-        return Err(Failure::usage(anyhow!(why)));
+    if let Named::One(Member { via, folder }) = target.place.named()? {
+        if is_of_group(&folder) {
+            let why = "that is a group's own journal, and its sessions would stay killed; name the group with --config";
+            return Err(Failure::usage(anyhow!(why)));
+        }
+        if let (Some(via), Some(group)) = (via, target.place.folders()?)
+            && is_killed(group.journal)?
+        {
+            return Err(
+                anyhow!("the whole group is killed, so {via} would stay killed; leave out --via").into()
+            );
+        }
     }
     target.report(target.ask(|journal, by| SwitchRequest::release_as(journal, by), "release")?, judge_release)
 }

@@ -3,16 +3,18 @@
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use floorlink_journal::{JournalError, Payload};
+use floorlink_journal::{JournalError, Payload, decode};
 use floorlink_orders::OrderState;
 use floorlink_risk::{RiskGate, Source};
 use floorlink_session::{Entry, Halt, Record, SequenceStore};
-use floorlink_types::{ClOrdId, ProtocolKind, SeqNum, Timestamp, TradingDate};
+use floorlink_types::{ClOrdId, ProtocolKind, SeqNum, Terms, Timestamp, TradingDate};
 
+use super::recent::RecentRequests;
 use crate::core::OrderManager;
 use crate::core::fold::Fold;
 use crate::decision::Decision;
-use crate::risk::{Control, Exposure, Holding, Limits, Scope, Usage};
+use crate::records::AppRecord;
+use crate::risk::{Exposure, Holding, Limits, Scope, Usage};
 
 /// A session and its orders on one trading day, as far as the journal has been read.
 pub struct Day {
@@ -20,6 +22,7 @@ pub struct Day {
     orders: OrderManager,
     last_written: Timestamp,
     decisions: Vec<(TradingDate, Timestamp, Decision)>,
+    recent: RecentRequests,
 }
 
 // Only its protocol's plugin, which never changes, keeps the compiler from inferring these.
@@ -41,7 +44,8 @@ pub struct Counts {
 impl Day {
     pub(super) fn new(kind: ProtocolKind) -> Self {
         let (sequences, orders) = (SequenceStore::default(), OrderManager::new(kind));
-        Self { sequences, orders, last_written: Timestamp::default(), decisions: Vec::new() }
+        let (last_written, decisions, recent) = Default::default();
+        Self { sequences, orders, last_written, decisions, recent }
     }
 
     #[inline]
@@ -60,6 +64,17 @@ impl Day {
                 self.decisions.iter_mut().for_each(|(day, ..)| *day = start.date.min(*day))
             }
             Record::Decided { decision } => self.decisions.push((self.date(), entry.time, public(decision))),
+            // The session records starting over as setting both numbers to 1. The record after that has its name.
+            Record::App { mut detail } => {
+                if let (Some(AppRecord::Decided { words: "start-over" }), Some((.., decision))) =
+                    (decode(&mut detail), self.decisions.last_mut())
+                {
+                    *decision = Decision::StartOver;
+                }
+            }
+            Record::Admitted { id, .. } | Record::AdmittedAndNumbered { id, .. } => {
+                self.recent.add(entry.time, id)
+            }
             _ => {}
         }
         self.last_written = entry.time;
@@ -125,7 +140,7 @@ impl Day {
 
     /// What people decided about the session, and when. One about an order is a `Resolved` event.
     ///
-    /// Starting over shows as setting both numbers to 1.
+    /// Where release 0.1.0 recorded it, starting over shows as setting both numbers to 1.
     pub fn decisions(&self) -> impl Iterator<Item = (Timestamp, Decision)> {
         self.decisions
             .iter()
@@ -161,16 +176,27 @@ impl Day {
 
     /// For the day of a group's own journal: each of the group's limits, and how much of it `sessions` have used.
     ///
-    /// Give the days of its sessions that send orders. The use of `order_rate` is not known here, and is left out.
+    /// Give the days of its sessions that send orders. The use of `order_rate` is as of the last record of any of them.
+    /// It includes each replace that only lowers a quantity, which the limit itself does not count.
     pub fn group_usage<'a>(&self, sessions: impl IntoIterator<Item = &'a Self>) -> Vec<Usage> {
-        let mut gate = RiskGate::default();
+        let sessions: Vec<_> = sessions.into_iter().zip((0..).map(Source)).collect();
+        let now = sessions.iter().map(|(day, _)| day.last_written).fold(self.last_written, Timestamp::max);
+        let (mut gate, mut requests) = (RiskGate::default(), Vec::new());
         gate.set_limits(self.limits().clone());
-        for (session, source) in sessions.into_iter().zip(0..) {
-            gate.add_source(Source(source), &session.orders.risk);
+        for (session, source) in sessions {
+            gate.add_source(source, &session.orders.risk);
+            let store = session.orders.store();
+            let counted = session.recent.counted(store, |time| gate.is_in_a_window(time, now));
+            requests.extend(counted.map(|(time, order)| (time, source, store, order)));
         }
-        let mut rows = gate.usage(self.last_written);
-        rows.iter_mut().filter(|row| row.control == Control::OrderRate).for_each(|row| row.used = None);
-        rows
+        requests.sort_by_key(|&(time, ..)| time);
+        for (time, source, store, order) in requests {
+            let terms =
+                Terms { symbol: store.state(order).symbol, owner: store.owner(order), ..Terms::default() };
+            // Each is given as a replace, since `duplicates` has no usage to show.
+            gate.count_order(source, store.standing_order(order).exposure.position, &terms, true, time);
+        }
+        gate.usage(now)
     }
 
     /// The scopes that a credit limit has blocked.

@@ -22,6 +22,7 @@ mod archive;
 mod day;
 mod follow;
 mod read;
+mod recent;
 mod resume;
 mod verify;
 

@@ -19,6 +19,8 @@ pub struct Folders {
     pub journal: PathBuf,
     /// For a group, that of each session whose config can be read.
     pub sessions: BTreeMap<SessionName, Result<PathBuf, ConfigError>>,
+    /// For a group, the path of each session's config.
+    pub session_configs: BTreeMap<SessionName, PathBuf>,
 }
 
 #[derive(Deserialize)]
@@ -35,10 +37,10 @@ impl Folders {
     ///
     /// The file cannot be read, is not TOML, or names no journal.
     pub fn of_config(path: impl AsRef<Path>) -> Result<Self, ConfigError> {
-        let Keys { journal, sessions } = keys(path.as_ref())?;
+        let Keys { journal, sessions: session_configs } = keys(path.as_ref())?;
         let sessions =
-            sessions.into_iter().map(|(name, config)| (name, keys(&config).map(|keys| keys.journal)));
-        Ok(Self { journal, sessions: sessions.collect() })
+            session_configs.iter().map(|(&name, config)| (name, keys(config).map(|keys| keys.journal)));
+        Ok(Self { journal, sessions: sessions.collect(), session_configs })
     }
 }
 

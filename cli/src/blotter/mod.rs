@@ -26,8 +26,8 @@ use self::board::Board;
 use self::filter::Filter;
 use self::keys::{Step, View};
 use crate::failure::{Failure, Outcome};
-use crate::journal::source::Source;
 use crate::output::Colour;
+use crate::place::Place;
 
 /// How long the journal is read and sifted before the keys and the screen get their turn.
 const SLICE: Duration = Duration::from_millis(40);
@@ -47,7 +47,7 @@ Examples:
   floorlink blotter --config firm.toml")]
 pub struct Args {
     #[command(flatten)]
-    source: Source,
+    place: Place,
 
     /// Show only what has all of these words; symbol=, account=, order=, parent=, tag= and via= match exactly
     #[arg(long, value_name = "WORDS")]
@@ -55,7 +55,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let members = args.source.members()?;
+    let members = args.place.members()?;
     members.open(None)?;
     if !io::stdout().is_terminal() {
         return Err(Failure::usage(anyhow!(

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use floorlink::group::{Group, GroupConfig};
-use floorlink::risk::{Limits, Notional};
+use floorlink::risk::{Limits, Notional, Window};
 use floorlink::{Client, Config, Order, Pillar, Side, Ticket};
 use floorlink_simulator::Simulator;
 use ratatui::Terminal;
@@ -150,8 +150,8 @@ async fn a_small_screen_has_one_pane_and_none_is_too_small() {
 async fn a_group_shows_each_sessions_rows_their_sum_and_the_use_of_its_own_limits() {
     let (nyse, folder) = (Simulator::pillar().unwrap(), TempDir::new().unwrap());
     let path = |name: &str| folder.path().join(name);
-    let mut config =
-        GroupConfig::new(path("firm")).risk(Limits::new().gross_total("10000".parse::<Notional>().unwrap()));
+    let limits = Limits::new().gross_total("10000".parse::<Notional>().unwrap());
+    let mut config = GroupConfig::new(path("firm")).risk(limits.order_rate(Window::new(8, 600_000)));
     let mut all = vec![Member { via: None, folder: path("firm") }];
     for name in ["east", "west"] {
         let session = Config::from_toml(&nyse.config_toml_for(name.to_uppercase(), path(name))).unwrap();
@@ -177,6 +177,7 @@ async fn a_group_shows_each_sessions_rows_their_sum_and_the_use_of_its_own_limit
         "(all) IBM 100 100",
         "west IBM 50 50",
         "40% $10000 $4000",
+        "25% 8 orders in 600000 ms 2 orders",
     ];
     let shown = screen.see(&rows).await;
     assert!(shown.find("east E1 open") < shown.find("west W1 open"), "the newest comes first: {shown}");

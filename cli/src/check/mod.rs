@@ -154,7 +154,8 @@ fn examine(
     checks: &[(&'static str, Check)],
     has_other_limits: bool,
 ) -> anyhow::Result<Vec<Row>> {
-    let (protocol, journal) = (ProtocolInfo::of(config.kind())?, JournalState::read(&config));
+    let (protocol, journal) =
+        (ProtocolInfo::of_session_or_group(config.kind())?, JournalState::read(&config));
     let subject = Subject { config, protocol, journal, has_other_limits, now: SystemTime::now().into() };
     let rows = |&(check, run): &(&'static str, Check)| {
         run(&subject).into_iter().map(move |finding| Row { via, check, finding })

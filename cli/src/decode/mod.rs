@@ -64,7 +64,7 @@ fn open(path: &Path) -> Result<(String, Source), Failure> {
     }
     let name = path.display().to_string();
     if journal::is_journal(path) {
-        return Ok((name, Source::Journal(crate::journal::open(path)?)));
+        return Ok((name, Source::Journal(crate::journal::open_session(path)?)));
     }
     let file = File::open(path).with_context(|| format!("cannot open {name}")).map_err(Failure::usage)?;
     Ok((name, Source::Bytes(Box::new(file))))

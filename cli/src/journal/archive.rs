@@ -8,16 +8,17 @@ use floorlink::{Printable, TradingDate};
 use indicatif::BinaryBytes;
 use serde_json::{Value, json};
 
+use super::failure;
 use super::source::{Member, Members};
-use super::{Source, failure};
 use crate::failure::{Failure, Outcome};
 use crate::output;
+use crate::place::Place;
 use crate::show::counted;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    source: Source,
+    place: Place,
     /// The archive's folder; by default `archive` in the journal's, which is read together with the journal.
     /// A group gets a folder there for each journal
     #[arg(long, value_name = "DIR")]
@@ -31,7 +32,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let members = args.source.members()?;
+    let members = args.place.members()?;
     members.each(|member| archive(args, &members, member))
 }
 

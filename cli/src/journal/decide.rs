@@ -1,7 +1,6 @@
 //! Has an operator's decision carried out, by the running client or else in the journal.
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use floorlink::journal::Day;
 use floorlink::{ClOrdId, Decision, ExecId, Price, Printable, Qty, SeqNum, Status, operate};
@@ -10,12 +9,12 @@ use super::counted;
 use crate::failure::Outcome;
 use crate::operate::Sending;
 use crate::output;
+use crate::place::Place;
 
 #[derive(Debug, clap::Args)]
 pub struct Target {
-    /// The journal's folder
-    #[arg(long, value_name = "DIR")]
-    journal: PathBuf,
+    #[command(flatten)]
+    place: Place,
     #[command(flatten)]
     sending: Sending,
 }
@@ -23,7 +22,10 @@ pub struct Target {
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
     /// End a halt, and try again with nothing changed
-    #[command(after_help = "Example:\n  floorlink journal retry --journal journal")]
+    #[command(after_help = "\
+Examples:
+  floorlink journal retry --journal journal
+  floorlink journal retry --config firm.toml --via arca")]
     Retry(Target),
     /// End a halt, and go on from other sequence numbers. Requests without an answer become unknown
     #[command(after_help = "Example:\n  floorlink journal set-numbers --next-out 4711 --journal journal")]
@@ -120,13 +122,17 @@ impl Command {
 
 pub fn run(command: Command) -> Outcome {
     let (decision, target) = command.into_parts();
-    let journal = super::open(&target.journal)?;
+    let session = target.place.session(match decision {
+        Decision::Resolve { order, .. } | Decision::Book { order, .. } => Some(order),
+        _ => None,
+    })?;
+    let journal = super::open(&session.folder)?;
     let is_about_numbers = matches!(decision, Decision::SetNumbers { .. } | Decision::StartOver);
     let before = is_about_numbers.then(|| journal.day(None).map(|day| Summary::of(&day))).transpose()?;
-    let delivery = target.sending.send(&operate::Command::Decide(decision), &target.journal)?;
+    let delivery = target.sending.send(&operate::Command::Decide(decision), &session.folder)?;
 
     let mut out = output::stdout();
-    writeln!(out, "recorded: {}", Printable(words(decision).as_bytes()))?;
+    writeln!(out, "{}recorded: {}", session.prefix(), Printable(words(decision).as_bytes()))?;
     out.flush()?;
     let Some(before) = before else { return Ok(()) };
     let after = Summary::of(&journal.day(None)?);

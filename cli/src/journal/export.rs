@@ -10,17 +10,18 @@ use floorlink::{Error, Event, Position, Printable, TradingDate};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
+use super::failure;
 use super::merge::Merged;
 use super::source::{Member, Members};
-use super::{Source, failure};
 use crate::failure::{Failure, Outcome};
+use crate::place::Place;
 use crate::protocols::{Encoding, ProtocolInfo};
 use crate::{output, show};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    source: Source,
+    place: Place,
     /// One trading day, as YYYY-MM-DD; by default every day. With --follow, it is the first
     #[arg(long)]
     date: Option<TradingDate>,
@@ -52,11 +53,11 @@ enum Format {
 
 /// What comes before any damage is written, and then the error.
 pub fn run(args: &Args) -> Outcome {
-    let members = args.source.members()?;
+    let members = args.place.members()?;
     if members.is_group {
         return group(&members, args);
     }
-    let (via, journal) = (members.all[0].via, super::open(&members.all[0].folder)?);
+    let (via, journal) = (members.all[0].via, super::open_session(&members.all[0].folder)?);
     let own = match ProtocolInfo::of(journal.kind())?.encoding {
         Encoding::Fix => Format::Fix,
         Encoding::UtpDirect => Format::Utpdirect,

@@ -60,7 +60,7 @@ const FILLS: [Column; 11] = [
 
 /// Each session of a group shows its own newest day, so that no order which is still open is left out.
 pub fn orders(Orders { view, live }: &Orders) -> Outcome {
-    let (members, mut out, mut newest) = (view.source.members()?, output::stdout(), None);
+    let (members, mut out, mut newest) = (view.place.members()?, output::stdout(), None);
     let mut table = Table::new(output::stdout(), ORDERS);
     for (member, journal) in members.open(view.date)? {
         let day = journal.day(view.date).map_err(failure)?;
@@ -82,7 +82,7 @@ pub fn orders(Orders { view, live }: &Orders) -> Outcome {
 
 /// What comes before any damage is printed, and then the error.
 pub fn fills(view: &View) -> Outcome {
-    let members = view.source.members()?;
+    let members = view.place.members()?;
     let journals = members.open(view.date)?;
     let newest = journals.iter().map(|(_, journal)| journal.newest_date()).collect::<Result<Vec<_>, _>>()?;
     let (date, mut fills) = (view.date.or(newest.iter().copied().max()), Merged::default());

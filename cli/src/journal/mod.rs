@@ -11,14 +11,15 @@ pub mod table;
 mod verify;
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use floorlink::journal::Journal;
 use floorlink::{Error, JournalError, TradingDate};
 
 pub use self::export::direction;
-use self::source::Source;
 use crate::failure::{Failure, Outcome};
+use crate::place::Place;
+use crate::protocols::ProtocolInfo;
 use crate::show::counted;
 
 /// Look into the journal of a session or a group, check it, export it, archive it, or record a decision in it
@@ -31,7 +32,7 @@ Examples:
   floorlink journal fills --journal journal --date 2026-03-02 --json
   floorlink journal orders --config firm.toml --live
   floorlink journal export --journal journal > session.log
-  floorlink journal set-numbers --next-out 4711 --journal journal")]
+  floorlink journal set-numbers --next-out 4711 --config firm.toml --via arca")]
 pub struct Args {
     #[command(subcommand)]
     command: Command,
@@ -62,16 +63,9 @@ enum Command {
 }
 
 #[derive(Debug, clap::Args)]
-struct Folder {
-    /// The journal's folder
-    #[arg(long, value_name = "DIR")]
-    journal: PathBuf,
-}
-
-#[derive(Debug, clap::Args)]
 struct View {
     #[command(flatten)]
-    source: Source,
+    place: Place,
     /// The trading day, as YYYY-MM-DD; by default the newest
     #[arg(long)]
     date: Option<TradingDate>,
@@ -95,6 +89,13 @@ pub fn run(args: Args) -> Outcome {
 /// Opens a journal's folder, or one of its files.
 pub fn open(path: &Path) -> Result<Journal, Failure> {
     Journal::open(path).map_err(failure)
+}
+
+/// The same, but it refuses a group's own journal.
+pub fn open_session(path: &Path) -> Result<Journal, Failure> {
+    let journal = open(path)?;
+    ProtocolInfo::of(journal.kind())?;
+    Ok(journal)
 }
 
 /// Asking for what is not there is wrong usage. What is wrong with a journal is bad data.

@@ -13,19 +13,6 @@ use serde_json::Value;
 use super::failure;
 use crate::failure::{Failure, Outcome};
 
-#[derive(Debug, clap::Args)]
-pub struct Source {
-    /// The journal's folder
-    #[arg(long, value_name = "DIR", required_unless_present = "config", conflicts_with = "config")]
-    journal: Option<PathBuf>,
-    /// The config of a session, or of a group for all of its journals
-    #[arg(long, value_name = "FILE")]
-    config: Option<PathBuf>,
-    /// Only this session of the group
-    #[arg(long, value_name = "NAME", requires = "config", conflicts_with = "journal")]
-    via: Option<SessionName>,
-}
-
 /// A journal's folder, which may not have one yet.
 #[derive(Debug, Clone)]
 pub struct Member {
@@ -43,24 +30,6 @@ pub struct Members {
     pub is_group: bool,
 }
 
-impl Source {
-    pub fn members(&self) -> Result<Members, Failure> {
-        let Some(config) = &self.config else {
-            return Ok(Members::lone(self.journal.clone().unwrap_or_default()));
-        };
-        let members = Members::of_config(config)?;
-        let Some(via) = self.via else { return Ok(members) };
-        let names: Vec<_> = members.all.iter().filter_map(|member| Some(member.via?.to_string())).collect();
-        match members.all.into_iter().find(|member| member.via == Some(via)) {
-            Some(member) => Ok(Members { all: vec![member], is_group: false }),
-            None if names.is_empty() => Err(Failure::usage(anyhow!("--via needs the config of a group"))),
-            None => {
-                Err(Failure::usage(anyhow!("the group has no session {via}; it has {}", names.join(", "))))
-            }
-        }
-    }
-}
-
 impl Members {
     pub fn lone(folder: PathBuf) -> Self {
         Self { all: vec![Member { via: None, folder }], is_group: false }
@@ -68,7 +37,10 @@ impl Members {
 
     /// Only the keys that name folders are read, so a reader needs none of the config's lists or secrets.
     pub fn of_config(path: &Path) -> Result<Self, Failure> {
-        let Folders { journal, sessions, .. } = Folders::of_config(path).map_err(Failure::usage)?;
+        Self::of(Folders::of_config(path).map_err(Failure::usage)?)
+    }
+
+    pub fn of(Folders { journal, sessions, .. }: Folders) -> Result<Self, Failure> {
         let mut members = Self { is_group: !sessions.is_empty(), ..Self::lone(journal) };
         for (name, folder) in sessions {
             members.all.push(Member { via: Some(name), folder: folder.map_err(Failure::usage)? });
@@ -79,7 +51,11 @@ impl Members {
     /// Opens those that have a journal, and `date` in it. A session that has never run is named on standard error.
     pub fn open(&self, date: Option<TradingDate>) -> Result<Vec<(&Member, Journal)>, Failure> {
         if !self.is_group {
-            return self.all.iter().map(|member| Ok((member, super::open(&member.folder)?))).collect();
+            return self
+                .all
+                .iter()
+                .map(|member| Ok((member, super::open_session(&member.folder)?)))
+                .collect();
         }
         let mut opened = Vec::new();
         for member in &self.all {
@@ -132,6 +108,11 @@ impl Member {
     /// What people call it within its group.
     pub fn name(&self) -> String {
         self.via.map_or_else(|| "the group".to_owned(), |via| via.to_string())
+    }
+
+    /// What a line of text about it starts with, if it is a session of a group.
+    pub fn prefix(&self) -> String {
+        self.via.map(|via| format!("{via}: ")).unwrap_or_default()
     }
 
     /// Adds `via` to a JSON object about it.

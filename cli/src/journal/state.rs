@@ -49,11 +49,15 @@ impl ClientState {
 }
 
 pub fn run(view: &View) -> Outcome {
-    let (members, mut out, mut halted) = (view.source.members()?, output::stdout(), Vec::new());
+    let (members, mut out, mut halted) = (view.place.members()?, output::stdout(), Vec::new());
     for (index, (member, journal)) in members.open(view.date)?.into_iter().enumerate() {
         let state = State::read(journal, view)?;
         if view.json {
-            writeln!(out, "{}", member.sign(state.json(ProtocolInfo::of(state.journal.kind())?)))?;
+            writeln!(
+                out,
+                "{}",
+                member.sign(state.json(ProtocolInfo::of_session_or_group(state.journal.kind())?))
+            )?;
         } else {
             write!(out, "{}", if index > 0 { "\n" } else { "" })?;
             state.print(member.via, &mut out)?;

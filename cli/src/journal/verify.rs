@@ -5,22 +5,22 @@ use std::io::{self, Write};
 use floorlink::journal::Verified;
 use serde_json::{Value, json};
 
-use super::Source;
 use crate::failure::Outcome;
 use crate::output;
+use crate::place::Place;
 use crate::show::counted;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    source: Source,
+    place: Place,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let (members, mut out) = (args.source.members()?, output::stdout());
+    let (members, mut out) = (args.place.members()?, output::stdout());
     members.each(|member| {
         let found = super::open(&member.folder)?.verify()?;
         if args.json {

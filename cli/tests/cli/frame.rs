@@ -34,6 +34,12 @@ fn wrong_usage_exits_2() {
 }
 
 #[test]
+fn the_help_names_every_protocol() {
+    let help = run(&["--help"]).stdout;
+    assert!(["Pillar FIX", "Pillar binary", "UTPDirect"].iter().all(|name| help.contains(name)), "{help}");
+}
+
+#[test]
 fn a_closed_pipe_ends_a_command_quietly() {
     for args in [&["dictionary"][..], &["completions", "zsh"]] {
         let (reader, writer) = std::io::pipe().unwrap();

@@ -143,14 +143,19 @@ fn each_decision_is_recorded_and_shown() {
     assert_eq!(set.stdout, "recorded: set-numbers next-out=40\nnext out is 40, and was 3\n");
     assert_eq!(desk.journal(&["retry"]).stdout, "recorded: retry\n");
     assert_eq!(desk.journal(&["resolve", &desk.order, "Cancelled"]).status, 0);
+    assert_eq!(desk.journal(&["set-numbers", "--next-out", "1", "--next-in", "1"]).status, 0);
+    assert_eq!(desk.journal(&["start-over"]).status, 0);
 
     let state = &objects(&desk.journal(&["state", "--json"]))[0];
     let decisions = column(state["decisions"].as_array().unwrap(), "decision");
     assert_eq!(
         (decisions, &state["orders"]),
-        (json!(["set-numbers next-out=40", "retry"]), &json!({ "canceled": 1 }))
+        (
+            json!(["set-numbers next-out=40", "retry", "set-numbers next-out=1 next-in=1", "start-over"]),
+            &json!({ "canceled": 1 })
+        )
     );
-    assert!(desk.journal(&["verify"]).stdout.starts_with("sound: 4 files, "));
+    assert!(desk.journal(&["verify"]).stdout.starts_with("sound: 6 files, "));
 }
 
 #[test]
@@ -175,8 +180,6 @@ fn asking_for_what_is_not_there_is_wrong_usage() {
     for (args, why) in [
         (&["fills", "--date", "2001-02-03"][..], "it has nothing of 2001-02-03"),
         (&["export", "--format", "fix"], "a UTPDirect session"),
-        (&["resolve", "NOPE", "canceled"], "no order has the id NOPE"),
-        (&["resolve", &desk.order, "open"], "nothing to resolve"),
         (&["set-numbers"], "--next-out"),
         (&["set-numbers", "--next-in", "0"], "0 is not in"),
     ] {
@@ -186,6 +189,21 @@ fn asking_for_what_is_not_there_is_wrong_usage() {
     let typo = desk.folder.path().join("jornal");
     assert_eq!(run(&["journal", "retry", "--journal", typo.to_str().unwrap()]).status, 2);
     assert!(!typo.exists(), "a decision never starts a journal");
+}
+
+#[test]
+fn a_decision_that_does_not_fit_a_stopped_session_says_that_it_was_not_carried_out_and_exits_1() {
+    let (desk, past) = (block_on(Desk::after_trading::<UtpDirect>()), three_days());
+    let late = ["journal", "set-numbers", "--next-out", "9", "--journal", past.path().to_str().unwrap()];
+    for (finished, why) in [
+        (desk.journal(&["resolve", "NOPE", "canceled"]), "no order has the id NOPE"),
+        (desk.journal(&["resolve", &desk.order, "open"]), "nothing to resolve"),
+        (desk.journal(&["book", "NOPE", "100", "10"]), "no order has the id NOPE"),
+        (run(&late), "at number 1"),
+    ] {
+        let says = |words| finished.stderr.contains(words);
+        assert!(finished.status == 1 && says("not carried out") && says(why), "{finished:?}");
+    }
 }
 
 #[test]

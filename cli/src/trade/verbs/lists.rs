@@ -36,12 +36,22 @@ fn holdings(desk: &Desk, _: &Words) -> Result<Reply> {
 }
 
 fn status(desk: &Desk, _: &Words) -> Result<Reply> {
-    Ok(Reply::Lines(desk.target.sessions().iter().map(|(via, client)| status_of(client).via(*via)).collect()))
+    // A group's kill blocks orders before each session has recorded it.
+    let is_all_killed = desk.target.is_killed();
+    let line =
+        |(via, client): &(_, AnyClient)| status_of(client, is_all_killed || client.is_killed()).via(*via);
+    Ok(Reply::Lines(desk.target.sessions().iter().map(line).collect()))
 }
 
-fn status_of(client: &AnyClient) -> Line {
+fn status_of(client: &AnyClient, is_killed: bool) -> Line {
     let (state, halt) = (client.state(), client.halt());
     let why = halt.as_ref().map(|halt| format!(": {halt}")).unwrap_or_default();
-    let line = Line::new("status", Style::Strong, format!("the {} session is {state}{why}", client.kind()));
-    line.with("state", state.to_string()).with("reason", halt.as_ref().map(|halt| halt.reason()))
+    let (style, killed) = match is_killed {
+        true => (Style::Bad, "KILLED, so orders are refused until a release; "),
+        false => (Style::Strong, ""),
+    };
+    Line::new("status", style, format!("{killed}the {} session is {state}{why}", client.kind()))
+        .with("state", state.to_string())
+        .with("killed", is_killed)
+        .with("reason", halt.as_ref().map(|halt| halt.reason()))
 }

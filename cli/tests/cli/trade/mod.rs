@@ -6,6 +6,7 @@ mod controls;
 mod group;
 mod input;
 mod metrics;
+mod naming;
 mod operate;
 mod records_of_a_group;
 mod session;

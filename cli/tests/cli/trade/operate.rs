@@ -84,15 +84,59 @@ fn neither_a_wrong_config_nor_a_long_reason_keeps_a_kill_from_being_made() {
     assert_eq!(run(&["journal", "retry", "--journal", &rig.journal(), "--reason", &reason]).status, 2);
 }
 
+#[test]
+fn a_restore_says_which_raises_it_has_ended_or_that_there_was_none() {
+    let rig = Rig::new(Settings::pillar());
+    rig.configure("[risk]\nmax_order_qty = 100");
+    let _desk = rig.desk();
+    assert_eq!(ask(&rig, &["limits", "raise", "max_order_qty", "200", "--until", "1h"]).status, 0);
+    assert_eq!(ask(&rig, &["limits", "restore"]).stdout, "ended the raise of max_order_qty\n");
+    assert_eq!(ask(&rig, &["limits", "restore"]).stdout, "no limit was raised, so nothing has changed\n");
+}
+
+#[test]
+fn a_rejoin_beside_a_running_client_says_to_stop_it_first() {
+    let rig = Rig::new(Settings::pillar());
+    let _desk = rig.desk();
+    let refused = run(&["standby", "rejoin", "--journal", &rig.journal()]);
+    assert!(refused.status == 1 && refused.stderr.contains("stop it first"), "{refused:?}");
+}
+
+#[test]
+fn the_status_of_a_session_shows_a_kill_in_json_and_in_text() {
+    let rig = Rig::new(Settings::pillar());
+    let lines = b"status\nkill\nstatus\nrelease\nstatus\n";
+    let folder = rig.folder.path();
+    std::fs::write(folder.join("input"), lines).unwrap();
+    // From a file, a kill waits its turn.
+    let output = |args| {
+        let input = std::fs::File::open(folder.join("input")).unwrap();
+        String::from_utf8(rig.command(args).stdin(input).output().unwrap().stdout).unwrap()
+    };
+    let statuses = objects(&output(&["--json"])).into_iter().filter(|it| it["event"] == "status");
+    assert_eq!(statuses.map(|it| it["killed"].clone()).collect::<Vec<_>>(), [false, true, false]);
+    let text = output(&[]);
+    let statuses = text.lines().filter(|line| line.contains("session is ready"));
+    assert_eq!(
+        statuses.map(|line| line.contains("KILLED")).collect::<Vec<_>>(),
+        [false, true, false],
+        "{text}"
+    );
+}
+
 /// Two sessions on a gateway each, under the limits in `firm.toml`.
-struct Firm {
-    rigs: [Rig; 2],
+pub struct Firm {
+    pub rigs: [Rig; 2],
     config: String,
 }
 
 impl Firm {
-    fn new(risk: &str) -> Self {
-        let rigs = [Settings::pillar(), Settings::utpdirect()].map(Rig::new);
+    pub fn new(risk: &str) -> Self {
+        Self::of([Settings::pillar(), Settings::utpdirect()], risk)
+    }
+
+    pub fn of(gateways: [Settings; 2], risk: &str) -> Self {
+        let rigs = gateways.map(Rig::new);
         let config = rigs[0].folder.path().join("firm.toml").to_str().unwrap().to_owned();
         let firm = Self { rigs, config };
         firm.configure(risk);
@@ -105,13 +149,13 @@ impl Firm {
         std::fs::write(&self.config, text).unwrap();
     }
 
-    fn desk(&self) -> Desk {
+    pub fn desk(&self) -> Desk {
         let mut desk = Desk::start(super::trade(self.config.as_ref(), &["--json"]));
         (0..2).for_each(|_| _ = desk.expect("ready"));
         desk
     }
 
-    fn ask(&self, words: &[&str]) -> Finished {
+    pub fn ask(&self, words: &[&str]) -> Finished {
         run(&[words, &["--config", &self.config, "--wait", "60", "--reason", "a drill"]].concat())
     }
 }
