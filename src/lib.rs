@@ -30,7 +30,7 @@ pub mod transport;
 pub mod utpdirect;
 mod words;
 
-pub use any::{AnyClient, AnyRequest, AnyTicket};
+pub use any::{AnyClient, AnyPrepared, AnyRequest, AnyTicket};
 #[doc(hidden)]
 pub use client::virtual_process::VirtualProcess;
 pub use client::{Client, Events, Poller, Prepared, Request, Ticket};

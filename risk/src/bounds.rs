@@ -3,12 +3,12 @@
 //! It only ever says yes. Any other order goes to [`checks`](super::checks), which alone refuses. A debug build puts
 //! each order that passes here to those too.
 
-use floorlink_types::{Lack, Notional, Now, PositionKey, Price, Side};
+use floorlink_types::{Notional, Now, Percent, PositionKey, Price, Side, Terms};
 
 use super::checks::exceeds;
-use super::gate::{ScopeLimits, fingerprint};
-use super::totals::{LEVELS, PositionIndex, Totals};
-use super::{Candidate, Limits, PriceProtection, RiskGate, Source};
+use super::gate::{ScopeLimits, fingerprint, identity};
+use super::totals::{PositionIndex, ScopeExposure, Totals};
+use super::{Candidate, Exposure, Limits, OrderAttributes, PriceProtection, RiskGate, Source, SymbolMarket};
 
 /// One scope's limits as plain figures. One that is not set is out of reach.
 #[derive(Debug)]
@@ -17,17 +17,28 @@ pub(super) struct Bounds {
     order_notional: Notional,
     /// On what is open, what has traded, and both.
     credit: [Notional; 3],
-    /// Whether it has a limit that takes more than a comparison, other than those on price and on duplicates.
+    least_credit: Notional,
+    band: Option<Band>,
+    duplicates: Option<u32>,
+    /// Whether it has any other limit.
     has_others: bool,
 }
+
+/// Price protection for each tier of reference prices, in billionths of one percent.
+#[derive(Debug)]
+struct Band([u64; 3]);
 
 impl Bounds {
     pub(super) fn of(limits: &Limits) -> Self {
         let none = Notional::from_nanos(u128::MAX);
+        let credit = limits.credits().map(|(_, credit)| credit.map_or(none, |credit| credit.limit));
         Self {
             order_qty: limits.max_order_qty.unwrap_or(u32::MAX),
             order_notional: limits.max_order_notional.unwrap_or(none),
-            credit: limits.credits().map(|(_, credit)| credit.map_or(none, |credit| credit.limit)),
+            credit,
+            least_credit: credit.into_iter().fold(none, Notional::min),
+            band: limits.price_protection.as_ref().map(Band::of),
+            duplicates: limits.duplicates.map(|window| window.max),
             has_others: limits.lists().iter().any(|(_, list)| list.is_some())
                 || !limits.ban.is_empty()
                 || limits.require_locate.is_some()
@@ -36,118 +47,169 @@ impl Bounds {
                 || limits.order_rate.is_some(),
         }
     }
+
+    #[inline(always)]
+    fn takes_worth(&self, worth: Notional, scope: &ScopeExposure) -> bool {
+        // An order is worth less than 2^96, so this sum cannot overflow.
+        let total = || scope.exposure.open.nanos() + scope.exposure.executed.nanos() + worth.nanos();
+        worth <= self.order_notional
+            && !scope.has_other_spellings
+            && (total() <= self.least_credit.nanos() || self.is_within_each_credit(worth, &scope.exposure))
+    }
+
+    #[inline(never)]
+    fn is_within_each_credit(&self, worth: Notional, used: &Exposure) -> bool {
+        let (open, executed) = (used.open + worth, used.executed);
+        open <= self.credit[0] && executed <= self.credit[1] && open + executed <= self.credit[2]
+    }
+}
+
+impl Band {
+    fn of(protection: &PriceProtection) -> Self {
+        Self(protection.by_tier().map(|percent| percent.nanos().try_into().unwrap_or(u64::MAX)))
+    }
+
+    #[inline(always)]
+    fn takes(&self, side: Side, price: Price, reference: Price) -> bool {
+        const WHOLE: u64 = Percent::whole(100).nanos() as u64;
+        let (near, far) = if side.is_buy() { (reference, price) } else { (price, reference) };
+        let Some(through) = far.nanos().checked_sub(near.nanos()) else { return true };
+        let percent = self.0[PriceProtection::tier(reference)];
+        u128::from(through) * u128::from(WHOLE) <= u128::from(reference.nanos()) * u128::from(percent)
+    }
 }
 
 /// Those of a position's scopes that have limits.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct LimitedScopes {
-    scopes: [LimitedScope; LEVELS],
-    count: usize,
+#[derive(Debug, Clone)]
+pub(super) enum LimitedScopes {
+    NotFound,
+    /// It has no limit that takes a call. An order then pays for neither that nor a loop.
+    One(LimitedScope),
+    Any(Box<[LimitedScope]>),
 }
 
-/// The indexes of a scope's limits, of its exposure, and of its totals in the symbol.
-#[derive(Debug, Clone, Copy, Default)]
-struct LimitedScope {
+/// The indexes of a scope's limits, of its exposure and of its totals in the symbol, and the position's [`identity`] in it.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct LimitedScope {
     limits: u32,
     exposure: u32,
     in_symbol: u32,
+    identity: u64,
 }
 
 impl RiskGate {
+    /// The position of a key, for [`plainly_passes`](Self::plainly_passes), if `source` has announced that.
+    #[inline]
+    pub fn position_index(&self, source: Source, key: PositionKey) -> Option<PositionIndex> {
+        self.totals.known_index(source, key)
+    }
+
     /// Whether a limit order plainly passes [`check`](Self::check), even as a new order. If not, it may still pass.
     #[inline(always)]
     pub fn plainly_passes(
-        &mut self,
-        key: PositionKey,
-        order: &Candidate<'_>,
-        value: Price,
-        now: &Now,
-    ) -> bool {
-        let position = self.totals.index_for(Source::default(), key, &order.terms.owner, &order.terms.symbol);
-        !self.has_optional && self.is_within_bounds(position, order, value, now)
-    }
-
-    /// Whether a limit order, of which a share is worth `value`, passes every limit even as a new order.
-    #[inline(always)]
-    pub(super) fn is_within_bounds(
-        &mut self,
+        &self,
         position: PositionIndex,
         order: &Candidate<'_>,
         value: Price,
         now: &Now,
     ) -> bool {
-        let terms = order.terms;
-        let (Some(side), Some(price), None) = (terms.side, terms.price, terms.auction_price) else {
+        !self.has_optional && self.is_within_bounds(position, order, value, now)
+    }
+
+    /// Whether a limit order, of which a share is worth `value`, passes every limit even as a new order.
+    ///
+    /// It says no until the position's scopes have been [found](Self::find_limited_scopes).
+    #[inline(always)]
+    pub(super) fn is_within_bounds(
+        &self,
+        position: PositionIndex,
+        &Candidate { terms, attributes, market, .. }: &Candidate<'_>,
+        value: Price,
+        now: &Now,
+    ) -> bool {
+        match self.limited_scopes.get(position.0) {
+            Some(LimitedScopes::One(scope)) => self.is_within_scope(scope, terms, market, value, now),
+            Some(LimitedScopes::Any(scopes)) => {
+                self.is_within_each(scopes, terms, attributes, market, value, now)
+            }
+            Some(LimitedScopes::NotFound) | None => false,
+        }
+    }
+
+    #[inline(never)]
+    fn is_within_each(
+        &self,
+        scopes: &[LimitedScope],
+        terms: &Terms,
+        attributes: &OrderAttributes,
+        market: &SymbolMarket,
+        value: Price,
+        now: &Now,
+    ) -> bool {
+        let order = Candidate { terms, attributes, market, replaces: None };
+        scopes.iter().all(|scope| {
+            let scoped = &self.scoped_limits[scope.limits as usize];
+            self.is_within_scope(scope, terms, market, value, now)
+                && (!scoped.bounds.has_others || scoped.passes_others(&order, &self.totals, scope.in_symbol))
+        })
+    }
+
+    #[inline(always)]
+    fn is_within_scope(
+        &self,
+        scope: &LimitedScope,
+        terms: &Terms,
+        market: &SymbolMarket,
+        value: Price,
+        now: &Now,
+    ) -> bool {
+        let &Terms { side: Some(side), qty, price: Some(price), auction_price: None, .. } = terms else {
             return false;
         };
-        let limited = match self.limited_scopes.get(position.0) {
-            Some(Some(limited)) => limited,
-            _ => {
-                self.find_limited_scopes(position);
-                let Some(limited) = &self.limited_scopes[position.0] else { return false };
-                limited
-            }
+        let ScopeLimits { bounds, duplicates, .. } = &self.scoped_limits[scope.limits as usize];
+        let reference = || market.price(now.monotonic, self.max_price_age);
+        let is_in_band = match &bounds.band {
+            Some(band) => matches!(reference(), Ok(reference) if band.takes(side, price, reference)),
+            None => true,
         };
-        let worth = Notional::of(terms.qty, value);
-        for scope in &limited.scopes[..limited.count] {
-            let (scoped, total) = (
-                &mut self.scoped_limits[scope.limits as usize],
-                &self.totals.exposures[scope.exposure as usize],
-            );
-            let (bounds, open, executed) =
-                (&scoped.bounds, total.exposure.open + worth, total.exposure.executed);
-            let passes = terms.qty.get() <= bounds.order_qty
-                && worth <= bounds.order_notional
-                && open <= bounds.credit[0]
-                && executed <= bounds.credit[1]
-                && open + executed <= bounds.credit[2]
-                && !total.has_other_spellings
-                && match &scoped.limits.price_protection {
-                    Some(band) => {
-                        band.plainly_takes(side, price, order.market.price(now.monotonic, self.max_price_age))
-                    }
-                    None => true,
-                }
-                && (!bounds.has_others || scoped.passes_others(order, side, &self.totals, scope.in_symbol))
-                && scoped.limits.duplicates.is_none_or(|window| {
-                    scoped.duplicates.at_most(fingerprint(&scoped.scope, &self.totals, position, terms))
-                        < window.max
-                });
-            if !passes {
-                return false;
+        let like_it = || fingerprint(scope.identity, Some(side), qty, Some(price));
+        is_in_band
+            && qty.get() <= bounds.order_qty
+            && match bounds.duplicates {
+                Some(max) => duplicates.is_plainly_below(max, like_it()),
+                None => true,
             }
-        }
-        true
+            && bounds.takes_worth(Notional::of(qty, value), &self.totals.exposures[scope.exposure as usize])
     }
 
-    #[cold]
-    fn find_limited_scopes(&mut self, position: PositionIndex) {
-        let (by_level, totals) = (self.limits_for(position), *self.totals.position(position));
-        let mut limited = LimitedScopes { scopes: Default::default(), count: 0 };
-        for (level, limits) in by_level.into_iter().enumerate().filter_map(|(level, it)| Some((level, it?))) {
-            let (exposure, in_symbol) = (totals.exposures[level], totals.symbol_positions[level]);
-            limited.scopes[limited.count] = LimitedScope { limits, exposure, in_symbol };
-            limited.count += 1;
+    /// Notes which of a position's scopes have limits, unless that is known.
+    #[inline]
+    pub(super) fn find_limited_scopes(&mut self, position: PositionIndex) {
+        if !matches!(self.limited_scopes.get(position.0), None | Some(LimitedScopes::NotFound)) {
+            return;
         }
-        self.limited_scopes.resize(self.limited_scopes.len().max(position.0 + 1), None);
-        self.limited_scopes[position.0] = Some(limited);
-    }
-}
-
-impl PriceProtection {
-    #[inline(always)]
-    fn plainly_takes(&self, side: Side, price: Price, reference: Result<Price, Lack>) -> bool {
-        let Ok(reference) = reference else { return false };
-        let distance = price.nanos().abs_diff(reference.nanos());
-        side.is_buy() != (price > reference)
-            || !exceeds(self.percent_at(reference), distance, reference.nanos().into())
+        let (by_level, totals) = (self.limits_for(position), self.totals.position(position));
+        let limited = by_level.into_iter().enumerate().filter_map(|(level, limits)| {
+            let (limits, exposure, in_symbol) =
+                (limits?, totals.exposures[level], totals.symbol_positions[level]);
+            let identity = identity(&self.scoped_limits[limits as usize].scope, &self.totals, position);
+            Some(LimitedScope { limits, exposure, in_symbol, identity })
+        });
+        let limited = match *limited.collect::<Vec<_>>() {
+            [one] if !self.scoped_limits[one.limits as usize].bounds.has_others => LimitedScopes::One(one),
+            ref any => LimitedScopes::Any(any.into()),
+        };
+        self.limited_scopes.resize(self.limited_scopes.len().max(position.0 + 1), LimitedScopes::NotFound);
+        self.limited_scopes[position.0] = limited;
     }
 }
 
 impl ScopeLimits {
     #[inline(never)]
-    fn passes_others(&self, order: &Candidate<'_>, side: Side, totals: &Totals, in_symbol: u32) -> bool {
-        let (limits, qty) = (&self.limits, order.terms.qty);
+    fn passes_others(&self, order: &Candidate<'_>, totals: &Totals, in_symbol: u32) -> bool {
+        let (limits, qty, Some(side)) = (&self.limits, order.terms.qty, order.terms.side) else {
+            return false;
+        };
         let worst = || totals.symbol_positions[in_symbol as usize].worst_position(side.is_buy(), qty);
         let is_small = |percent| {
             order.market.volume().is_ok_and(|volume| !exceeds(percent, qty.get().into(), volume.into()))

@@ -7,7 +7,7 @@ use floorlink_types::{
     TimeInForce,
 };
 
-use super::gate::{ScopeLimits, fingerprint};
+use super::gate::{ScopeLimits, fingerprint, identity};
 use super::totals::{PositionIndex, Source, SymbolPosition, Totals};
 use super::{
     Action, Ban, Breach, Candidate, Control, Exposure, Figure, OrderAttributes, PriceProtection, RiskGate,
@@ -115,6 +115,7 @@ impl RiskGate {
         if self.has_optional {
             self.check_optional(source, position, candidate, now.wall)?;
         }
+        self.find_limited_scopes(position);
         if value.is_ok_and(|value| self.is_within_bounds(position, &candidate, value, &now)) {
             debug_assert!(
                 self.check_each(key, position, candidate, value, now).is_ok(),
@@ -273,11 +274,9 @@ impl ScopeLimits {
     fn check_windows(&mut self, order: &OrderCheck<'_>) -> Result<(), Violation> {
         let now = order.now.wall;
         if let Some(window) = self.limits.duplicates.filter(|_| order.is_new) {
-            let count = self.duplicates.count(
-                window,
-                fingerprint(&self.scope, order.totals, order.position, order.terms),
-                now,
-            ) + 1;
+            let (identity, terms) = (identity(&self.scope, order.totals, order.position), order.terms);
+            let wanted = fingerprint(identity, terms.side, terms.qty, terms.price);
+            let count = self.duplicates.count(window, wanted, now) + 1;
             at_most(Control::Duplicates, count, window.max.into(), Figure::Orders)?;
         }
         if let Some(window) = self.limits.order_rate {

@@ -23,7 +23,7 @@ const GROWTH: usize = 4;
 const BATCH: usize = 16;
 const GROUPS: usize = 256;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Duplicates {
     orders: VecDeque<RecentOrder>,
     /// How many orders have left the queue. An order's number is how many joined before it.
@@ -34,7 +34,13 @@ pub(super) struct Duplicates {
     chained: usize,
     /// For each group of fingerprints, how many of its orders are not yet chained or have a later duplicate.
     /// One more than this bounds the count of any fingerprint in the group, so most checks read nothing else.
-    group_counts: Vec<u32>,
+    group_counts: [u32; GROUPS],
+}
+
+impl Default for Duplicates {
+    fn default() -> Self {
+        Self { orders: VecDeque::new(), expired: 0, tables: Vec::new(), chained: 0, group_counts: [0; _] }
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -80,7 +86,6 @@ impl Duplicates {
     #[inline]
     pub(super) fn add(&mut self, window: Window, fingerprint: Fingerprint, time: Timestamp) {
         self.forget(window, time, 2);
-        self.group_counts.resize(GROUPS, 0);
         self.group_counts[group(fingerprint)] += 1;
         self.orders.push_back(RecentOrder { time, fingerprint, previous: 0, alike: 1 });
     }
@@ -89,17 +94,27 @@ impl Duplicates {
     /// expired orders are all removed only for an order that would otherwise be refused.
     #[inline]
     pub(super) fn count(&mut self, window: Window, wanted: Fingerprint, now: Timestamp) -> u64 {
+        if self.has_batch() {
+            self.chain();
+        }
         let at_most = self.at_most(wanted);
         if at_most < window.max { at_most.into() } else { self.look_up(window, wanted, now) }
     }
 
-    /// A figure that [`count`](Self::count) cannot be above, from the small tally alone.
+    /// Whether the small tally alone shows that the [`count`](Self::count) is below `max`, with no batch to chain first.
     #[inline(always)]
-    pub(super) fn at_most(&mut self, wanted: Fingerprint) -> u32 {
-        if self.numbers().end - self.chained >= BATCH {
-            self.chain();
-        }
-        self.group_counts.get(group(wanted)).map_or(0, |group_counts| group_counts + 1)
+    pub(super) fn is_plainly_below(&self, max: u32, wanted: Fingerprint) -> bool {
+        !self.has_batch() && self.at_most(wanted) < max
+    }
+
+    #[inline(always)]
+    fn has_batch(&self) -> bool {
+        self.numbers().end - self.chained >= BATCH
+    }
+
+    #[inline(always)]
+    fn at_most(&self, wanted: Fingerprint) -> u32 {
+        self.group_counts[group(wanted)] + 1
     }
 
     fn look_up(&mut self, window: Window, wanted: Fingerprint, now: Timestamp) -> u64 {

@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 use std::time::Duration;
 
 use floorlink_types::{
-    Account, ExposureChange, Notional, Owner, PositionKey, Price, Qty, Scope, Terms, Timestamp,
+    Account, ExposureChange, Notional, Owner, PositionKey, Price, Qty, Scope, Side, Terms, Timestamp,
 };
 use foldhash::{HashMap, HashSet};
 
@@ -59,7 +59,7 @@ pub struct RiskGate {
     /// The limits that apply to each position, cached so that an order looks up no scope.
     by_position: Vec<Option<LimitsByLevel>>,
     /// The same, as [`is_within_bounds`](Self::is_within_bounds) reads it.
-    pub(super) limited_scopes: Vec<Option<LimitedScopes>>,
+    pub(super) limited_scopes: Vec<LimitedScopes>,
     blocked: BTreeSet<Scope>,
     /// The scopes that may be due an alert.
     pending_alerts: BTreeSet<u32>,
@@ -129,21 +129,20 @@ impl ScopeLimits {
     }
 }
 
-/// A hash that duplicates share. A named scope counts every spelling of a name as one, and the session does not.
+/// What duplicates share of their position. A named scope counts every spelling of a name as one, and the session does not.
+#[inline]
+pub(super) fn identity(scope: &Scope, totals: &Totals, position: PositionIndex) -> u64 {
+    if matches!(scope, Scope::Session) { position.0 as u64 } else { totals.position(position).name_hash }
+}
+
+/// A hash that duplicates share.
 #[inline(always)]
-pub(super) fn fingerprint(
-    scope: &Scope,
-    totals: &Totals,
-    position: PositionIndex,
-    terms: &Terms,
-) -> Fingerprint {
-    let position =
-        if matches!(scope, Scope::Session) { position.0 as u64 } else { totals.position(position).name_hash };
-    let side = terms.side.map_or(0, |side| side as u64 + 1);
-    foldhash::quality::FixedState::default().hash_one((
-        position,
-        side << 32 | u64::from(terms.qty.get()),
-        terms.price.map_or(u64::MAX, Price::nanos),
+pub(super) fn fingerprint(identity: u64, side: Option<Side>, qty: Qty, price: Option<Price>) -> Fingerprint {
+    let side = side.map_or(0, |side| side as u64 + 1);
+    foldhash::fast::FixedState::default().hash_one((
+        identity,
+        side << 32 | u64::from(qty.get()),
+        price.map_or(u64::MAX, Price::nanos),
     ))
 }
 
@@ -316,7 +315,8 @@ impl RiskGate {
                 order_rate.add(window, time);
             }
             if let Some(window) = limits.duplicates.filter(|_| !is_replace) {
-                duplicates.add(window, fingerprint(scope, &self.totals, position, terms), time);
+                let identity = identity(scope, &self.totals, position);
+                duplicates.add(window, fingerprint(identity, terms.side, terms.qty, terms.price), time);
             }
         }
     }

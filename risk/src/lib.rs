@@ -42,6 +42,6 @@ pub use self::lists::{Symbols, Volumes};
 pub use self::market::{MarketData, MarketKey, SymbolMarket};
 pub use self::raise::{Ends, Raise};
 pub use self::settings::{Action, Ban, Credit, PriceProtection, Window};
-pub use self::totals::Source;
+pub use self::totals::{PositionIndex, Source};
 pub use self::usage::{Exposure, Usage};
 pub use self::valuation::Revaluation;

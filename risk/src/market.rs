@@ -64,12 +64,19 @@ impl SymbolMarket {
     /// One of which nothing has been supplied.
     pub const UNKNOWN: Self = Self { price: None, volume: None };
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn price(&self, now: Duration, max_age: Duration) -> Result<Price, Lack> {
         let (price, since) = self.price.ok_or(Lack::Price)?;
         // Comparing whole seconds settles most orders.
-        let is_fresh = now.as_secs() < since.as_secs() + max_age.as_secs() || now <= since + max_age;
-        if is_fresh { Ok(price) } else { Err(Lack::FreshPrice) }
+        if now.as_secs() < since.as_secs() + max_age.as_secs() {
+            return Ok(price);
+        }
+        std::hint::cold_path();
+        if now.as_nanos() <= since.as_nanos() + max_age.as_nanos() {
+            Ok(price)
+        } else {
+            Err(Lack::FreshPrice)
+        }
     }
 
     /// The latest price, however old it is.

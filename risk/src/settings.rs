@@ -187,10 +187,23 @@ impl PriceProtection {
 
     #[inline]
     pub(super) fn percent_at(&self, reference: Price) -> Percent {
-        let above = |dollars: u64, percent: Option<Percent>| {
-            percent.filter(|_| reference.nanos() > dollars * 10_u64.pow(Price::PLACES))
-        };
-        above(50, self.percent_above_50).or(above(25, self.percent_above_25)).unwrap_or(self.percent)
+        self.by_tier()[Self::tier(reference)]
+    }
+
+    /// The percentage for a reference price of up to $25, of up to $50, and of more.
+    #[inline]
+    pub(super) fn by_tier(&self) -> [Percent; 3] {
+        let middle = self.percent_above_25.unwrap_or(self.percent);
+        [self.percent, middle, self.percent_above_50.unwrap_or(middle)]
+    }
+
+    #[inline(always)]
+    pub(super) fn tier(reference: Price) -> usize {
+        match reference.nanos() {
+            nanos if nanos > 50 * 10_u64.pow(Price::PLACES) => 2,
+            nanos if nanos > 25 * 10_u64.pow(Price::PLACES) => 1,
+            _ => 0,
+        }
     }
 }
 

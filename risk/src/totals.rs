@@ -20,9 +20,9 @@ pub(super) const LEVELS: usize = 4;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Source(pub u16);
 
-/// The gate's number for one owner and symbol, which all sources share.
+/// The gate's number for one owner and symbol, which all sources share. It holds for as long as the totals do.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct PositionIndex(pub(super) usize);
+pub struct PositionIndex(pub(super) usize);
 
 /// One owner and symbol, and the totals that its orders count in.
 #[derive(Debug, Clone, Copy)]
@@ -150,8 +150,13 @@ impl Totals {
         owner: &Owner,
         symbol: &Option<Symbol>,
     ) -> PositionIndex {
-        let known = self.by_source.get(usize::from(source.0)).and_then(|keys| keys.get(key.index()));
-        known.copied().unwrap_or_else(|| self.find_or_add(*owner, *symbol))
+        self.known_index(source, key).unwrap_or_else(|| self.find_or_add(*owner, *symbol))
+    }
+
+    /// The position of a key, if `source` has announced that.
+    #[inline]
+    pub(super) fn known_index(&self, source: Source, key: PositionKey) -> Option<PositionIndex> {
+        self.by_source.get(usize::from(source.0))?.get(key.index()).copied()
     }
 
     /// Takes in the next key of `source`.

@@ -43,7 +43,7 @@ impl RiskGate {
     /// Whether there may be any [`revaluations`](Self::revaluations).
     #[inline]
     pub fn has_unpriced_credit(&self) -> bool {
-        self.has_credit && !self.totals.unpriced.is_empty()
+        !self.totals.unpriced.is_empty() && self.has_credit
     }
 
     /// The positions with unpriced orders that share a limit on open credit with an order of these terms.

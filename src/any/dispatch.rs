@@ -32,15 +32,21 @@ macro_rules! expand {
             $($entry(crate::Request<crate::$entry>),)*
         }
 
+        #[derive(Clone)]
+        pub(super) enum TypedPrepared {
+            $($entry(Box<crate::Prepared<crate::$entry>>),)*
+        }
+
         expand!(from Client to AnyClient through TypedClient: $($entry)* $($copy)*);
         expand!(from Ticket to AnyTicket through TypedTicket: $($entry)*);
         expand!(from Request to AnyRequest through TypedRequest: $($entry)*);
+        expand!(from Prepared to AnyPrepared through TypedPrepared: $($entry)*);
     };
 
     (from $typed:ident to $any:ident through $variants:ident: $($protocol:ident)*) => {$(
         impl From<crate::$typed<crate::$protocol>> for super::$any {
             fn from(handle: crate::$typed<crate::$protocol>) -> Self {
-                Self($variants::$protocol(handle))
+                Self($variants::$protocol(handle.into()))
             }
         }
     )*};
@@ -82,6 +88,12 @@ macro_rules! expand {
     (order_entry [$($entry:ident),*] drop_copy $copy:tt request $any:expr, $request:ident => $body:expr) => {
         match &$any.0 {
             $(TypedRequest::$entry($request) => $body,)*
+        }
+    };
+
+    (order_entry [$($entry:ident),*] drop_copy $copy:tt prepared $any:expr, $prepared:ident => $body:expr) => {
+        match &mut $any.0 {
+            $(TypedPrepared::$entry($prepared) => $body,)*
         }
     };
 }

@@ -3,10 +3,11 @@
 mod dispatch;
 mod operate;
 mod orders;
+mod prepared;
 mod session;
 mod ticket;
 
-use self::dispatch::{TypedClient, TypedRequest, TypedTicket};
+use self::dispatch::{TypedClient, TypedPrepared, TypedRequest, TypedTicket};
 
 /// A [`Client`](crate::Client) for whichever protocol a [`Config`](crate::Config) describes.
 ///
@@ -29,3 +30,7 @@ pub struct AnyTicket(TypedTicket);
 /// Dropping it does nothing to the request.
 #[derive(Clone)]
 pub struct AnyRequest(TypedRequest);
+
+/// A [`Prepared`](crate::Prepared) order of any protocol.
+#[derive(Clone)]
+pub struct AnyPrepared(TypedPrepared);

@@ -124,7 +124,7 @@ impl AnyClient {
     }
 }
 
-fn no_orders() -> Refusal {
+pub(super) fn no_orders() -> Refusal {
     Refusal::new(RefusalCode::NotForSession, "a drop copy sends no orders")
 }
 

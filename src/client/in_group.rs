@@ -41,7 +41,7 @@ pub(crate) struct WeakCoreRef(Weak<Shared>);
 
 impl CoreRef {
     /// Takes the lock. What `work` changes is neither sent nor announced before the next [`act`](Self::act).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn with<T>(&self, work: impl FnOnce(&mut Core) -> T) -> T {
         work(&mut self.0.lock().core)
     }

@@ -9,7 +9,6 @@ mod connection;
 pub(crate) mod cursor;
 mod day;
 mod decide;
-mod direct;
 mod earlier_days;
 pub(crate) mod fold;
 mod group;
@@ -28,6 +27,7 @@ mod prepared;
 mod replay;
 mod risk_check;
 mod role;
+mod short_way;
 #[cfg(feature = "standby")]
 mod standby;
 
@@ -44,7 +44,6 @@ pub use self::admit::Admitted;
 pub(crate) use self::admit::Placed;
 use self::connection::Input;
 pub use self::cursor::Cursor;
-use self::direct::{DETAIL, Direct};
 use self::fold::Fold;
 pub use self::group::GroupCore;
 pub(crate) use self::group::{GroupRole, Membership};
@@ -61,6 +60,7 @@ pub use self::prepared::PreparedOrder;
 #[cfg(feature = "standby")]
 pub(crate) use self::replay::Recovered;
 use self::role::ConfiguredLimits;
+use self::short_way::{DETAIL, ShortWayRequest};
 use crate::error::Error;
 use crate::protocols::plugin::SessionLayer;
 use crate::protocols::request::{CheckedRequest, RequestEncoder};
@@ -94,7 +94,7 @@ pub struct Core {
     open_orders: OpenOrders,
     lookup_cache: LookupCache,
     /// The last request that went the short way.
-    direct: Direct,
+    short_way: ShortWayRequest,
     scratch: Scratch,
 }
 

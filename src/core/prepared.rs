@@ -5,10 +5,10 @@ use floorlink_orders::{RequestKind, Terms};
 use floorlink_types::{ClOrdId, Now, Price, Qty, Side};
 
 use super::admit::Placed;
-use super::direct::Run;
 use super::lookups::Lookups;
 use super::number::Orig;
 use super::open_orders::KeptOrder;
+use super::short_way::Run;
 use super::{Core, Scratch};
 use crate::order::Change;
 use crate::protocols::reprice::Reprice;
@@ -130,7 +130,7 @@ impl Core {
         if cfg!(debug_assertions) {
             self.check_repriced(None, &ForEncoder::new(&prepared.with(side, qty, price)), now);
         }
-        Ok(Placed::Directly)
+        Ok(Placed::ShortWay)
     }
 
     #[cold]
@@ -153,7 +153,7 @@ impl Core {
         let Some(template) = &templates.by_side[side as usize] else { return false };
         templates.revision == self.revision()
             && self.scratch.take_repriced(&*self.encoder, &template.checked, &template.body, qty, price)
-            && self.send_directly(Some(&template.lookups), Run::Real, now)
+            && self.send_short_way(Some(&template.lookups), Run::Real, now)
     }
 
     /// Takes in hand the replace that `change` makes of an order, if that needs no rule to be checked again.

@@ -6,9 +6,9 @@ use floorlink_risk::{Action, Breach, Candidate, CreditLevel, Lack, Notional, Sou
 use floorlink_session::Waiting;
 use floorlink_types::{Now, Side, Terms};
 
-use super::direct::Run;
 use super::limits::cut;
 use super::lookups::Lookups;
+use super::short_way::Run;
 use super::{Core, OrderManager};
 use crate::protocols::request::CheckedRequest;
 use crate::records::{AppRecord, Stored};
@@ -102,7 +102,7 @@ impl Core {
     #[inline(always)]
     fn plainly_passes(&mut self, order: Option<&OpenOrder>, lookups: Lookups, now: &Now) -> bool {
         let CheckedRequest { terms, attributes, only_reduces, .. } = &mut self.scratch.checked;
-        let (risk, market) = (&mut self.orders.risk, self.market.get(lookups.market));
+        let (risk, market) = (&self.orders.risk, self.market.get(lookups.market));
         // Without a price for the symbol, a sale keeps the value of the order that it replaces.
         let is_as_new = |order: &OpenOrder| {
             !*only_reduces
@@ -118,7 +118,9 @@ impl Core {
         terms.set_value(Ok(value));
         self.scratch.position = lookups.position;
         let candidate = Candidate { terms, attributes, market, replaces: None };
-        risk.is_idle() || risk.plainly_passes(lookups.position, &candidate, value, now)
+        let position = risk.position_index(Source::default(), lookups.position);
+        risk.is_idle()
+            || matches!(position, Some(position) if risk.plainly_passes(position, &candidate, value, now))
     }
 
     /// Notes in the terms of the request in hand what it is valued at, and puts it to the gate. It is not counted.

@@ -60,7 +60,7 @@ impl Core {
             input: Default::default(),
             open_orders: Default::default(),
             lookup_cache: Default::default(),
-            direct: Default::default(),
+            short_way: Default::default(),
             newest_event: Default::default(),
             scratch: Default::default(),
             orders,

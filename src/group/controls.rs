@@ -189,7 +189,7 @@ impl Group {
         open
     }
 
-    fn senders(&self) -> impl Iterator<Item = &Member> {
+    pub(super) fn senders(&self) -> impl Iterator<Item = &Member> {
         self.members.iter().filter(|member| member.sends_orders)
     }
 }

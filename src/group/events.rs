@@ -9,18 +9,23 @@ use std::task::{Context, Poll, Wake, Waker};
 
 use atomic_waker::AtomicWaker;
 use futures_core::Stream;
+use serde::Serialize;
 
 use super::{GroupPosition, SessionName};
 use crate::client::Events;
 use crate::event::Event;
 
 /// An event, and the session that it is of.
-#[derive(Debug, Clone, PartialEq, Eq)]
+///
+/// Its serde form is the event's, with `via` for that of a session.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct GroupEvent {
     /// The session. There is none for the group's own events: its kills, its limits and their alerts.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub via: Option<SessionName>,
     /// The event. Its own position is within one journal; to resume, use [`GroupEvents::position`].
+    #[serde(flatten)]
     pub event: Event,
 }
 

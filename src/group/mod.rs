@@ -2,6 +2,7 @@
 //!
 //! These controls help a firm with its duties, and do not discharge them.
 
+mod by_name;
 mod controls;
 mod enforcer;
 mod events;
@@ -14,10 +15,11 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use floorlink_orders::OrderState;
 use floorlink_session::SessionState;
-use floorlink_types::ClOrdId;
-use foldhash::HashMap;
+use floorlink_types::{ClOrdId, ParentId};
 
+use self::by_name::ByName;
 use self::enforcer::SharedCore;
 pub use self::events::{GroupEvent, GroupEvents};
 pub use self::name::SessionName;
@@ -55,7 +57,7 @@ const PERIOD: Duration = Duration::from_millis(5);
 pub struct Group {
     own: Arc<SharedCore>,
     /// It is dropped before `members`, so that the sessions end in their own order and not in the hash's.
-    by_name: Arc<HashMap<Box<str>, AnyClient>>,
+    by_name: Arc<ByName<AnyClient>>,
     /// In the order of their names.
     members: Arc<[Member]>,
 }
@@ -70,7 +72,7 @@ struct Member {
 
 impl Group {
     /// The session that has this name. [`AnyClient::downcast_ref`] gives what only its protocol can do.
-    #[inline]
+    #[inline(always)]
     pub fn session(&self, name: impl AsRef<str>) -> Option<&AnyClient> {
         self.by_name.get(name.as_ref())
     }
@@ -89,7 +91,8 @@ impl Group {
     /// **A refusal means that the order was not sent, and never will be.** If no session has that name, its code is
     /// [`NotForSession`](RefusalCode::NotForSession).
     pub async fn submit(&self, via: impl AsRef<str>, order: Order) -> Result<AnyTicket, Refusal> {
-        self.via(via.as_ref())?.submit(order).await
+        let via = via.as_ref();
+        self.via(via)?.submit(order).await.map_err(|refusal| naming(via, refusal))
     }
 
     /// As [`submit`](Self::submit), but it never waits, for room in the queue, for the disk or for the database.
@@ -99,12 +102,28 @@ impl Group {
     /// Those of `submit`, and [`Busy`](RefusalCode::Busy) if the session's queue is full.
     #[inline]
     pub fn try_submit(&self, via: impl AsRef<str>, order: Order) -> Result<AnyTicket, Refusal> {
-        self.via(via.as_ref())?.try_submit(order)
+        let via = via.as_ref();
+        self.via(via)?.try_submit(order).map_err(|refusal| naming(via, refusal))
     }
 
     /// Each order that has `id` in its chain, with its session. Only an id that the application chose can be in two.
     pub fn tickets(&self, id: ClOrdId) -> impl Iterator<Item = (SessionName, AnyTicket)> {
         self.sessions().filter_map(move |(name, client)| Some((name, client.ticket(id)?)))
+    }
+
+    /// Today's orders of each session in turn, as [`Client::iter_orders`](crate::Client::iter_orders) gives them.
+    /// Drop copies are left out.
+    pub fn orders(&self) -> impl Iterator<Item = (SessionName, OrderState)> {
+        self.senders().flat_map(|member| member.client.iter_orders().map(|order| (member.name, order)))
+    }
+
+    /// Those of today's [orders](Self::orders) whose `parent` this is.
+    pub fn child_orders(&self, parent: ParentId) -> Vec<(SessionName, OrderState)> {
+        let of_session = |member: &Member| {
+            let name = member.name;
+            member.client.child_orders(parent).into_iter().map(move |order| (name, order))
+        };
+        self.senders().flat_map(of_session).collect()
     }
 
     /// Waits until the group takes orders on at least one session. It is cancel safe.
@@ -144,12 +163,14 @@ impl Group {
     }
 
     /// Exactly the events after `position`, and then the live ones, as [`Client::events_after`](crate::Client::events_after)
-    /// gives them. Of a session that has joined the group since, they are all that its journal has.
+    /// gives them. Of a session that has joined the group since, they are all that its journal has, and with `None`
+    /// that is so of every session.
     ///
     /// # Errors
     ///
     /// [`Error::Position`] if a journal cannot resume from there, and [`Error::Journal`] if one cannot be read.
-    pub fn events_after(&self, position: &GroupPosition) -> Result<GroupEvents, Error> {
+    pub fn events_after(&self, position: impl Into<Option<GroupPosition>>) -> Result<GroupEvents, Error> {
+        let position = position.into().unwrap_or_default();
         let mut streams = vec![(None, self.own.client.events_after(position.get(None))?)];
         for (name, client) in self.sessions() {
             streams.push((Some(name), client.events_after(position.get(Some(name)))?));
@@ -177,7 +198,7 @@ impl Group {
             && self.own.core.with(|core| core.is_group_complete())
     }
 
-    #[inline]
+    #[inline(always)]
     fn via(&self, name: &str) -> Result<&AnyClient, Refusal> {
         self.session(name).ok_or_else(|| self.no_such_session(name))
     }
@@ -187,6 +208,15 @@ impl Group {
         let names: Vec<_> = self.members.iter().map(|member| member.name.as_str()).collect();
         let rule = format!("is no session of the group, which has {}", names.join(", "));
         Refusal::of(RefusalCode::NotForSession, "via", name, rule)
+    }
+}
+
+/// Adds the session's name to a refusal that is about its state.
+#[cold]
+fn naming(via: &str, refusal: Refusal) -> Refusal {
+    match refusal.code() {
+        RefusalCode::NotReady => Refusal::new(RefusalCode::NotReady, format!("{via}: {}", refusal.rule())),
+        _ => refusal,
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use floorlink_session::SessionState;
 
+use super::by_name::ByName;
 use super::enforcer::SharedCore;
 use super::{Group, GroupConfig, GroupEvents, Member, PERIOD};
 use crate::any::AnyClient;
@@ -108,8 +109,7 @@ impl Group {
         shared
             .spawn_enforcer(members.iter().map(|member| member.core.downgrade()).collect())
             .map_err(Error::Start)?;
-        let by_name =
-            members.iter().map(|member| (member.name.as_str().into(), member.client.clone())).collect();
+        let by_name = ByName::new(members.iter().map(|member| (member.name, member.client.clone())));
         Ok((
             Self { own: shared, members: members.into(), by_name: Arc::new(by_name) },
             GroupEvents::new(streams),

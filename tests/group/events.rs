@@ -31,8 +31,9 @@ async fn the_position_after_any_event_resumes_with_exactly_the_rest() {
     assert!(about_orders(told.clone()).len() >= 3 * NAMES.len());
 
     let (group, _events) = firm.connect(Limits::new()).await;
-    let resume = |text: &String| group.events_after(&text.parse().unwrap()).unwrap();
-    let (streams, all): (Vec<_>, _) = (positions.iter().map(resume).collect(), resume(&"start".to_owned()));
+    let resume = |text: &String| group.events_after(text.parse::<GroupPosition>().unwrap()).unwrap();
+    let (streams, all): (Vec<_>, _) =
+        (positions.iter().map(resume).collect(), group.events_after(None).unwrap());
     group.shutdown().await.unwrap();
     for (handled, stream) in streams.into_iter().enumerate() {
         assert_eq!(
@@ -55,5 +56,5 @@ async fn a_position_that_is_cut_short_or_of_another_group_is_refused() {
     assert!((0..text.len()).all(|length| text[..length].parse::<GroupPosition>().is_err()));
 
     let (other, _events) = other.connect(Limits::new()).await;
-    assert!(matches!(other.events_after(events.position()), Err(Error::Position { .. })));
+    assert!(matches!(other.events_after(events.position().clone()), Err(Error::Position { .. })));
 }

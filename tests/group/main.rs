@@ -5,4 +5,5 @@ mod events;
 mod kills;
 mod limits;
 mod metrics;
+mod orders;
 mod support;

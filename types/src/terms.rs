@@ -41,6 +41,12 @@ impl Terms {
     pub fn set_value(&mut self, value: Result<Price, Lack>) {
         self.reference = Some(value.unwrap_or(Price::ZERO)).filter(|&value| Some(value) != self.price);
     }
+
+    /// What a share is [valued](Self::set_value) at.
+    #[inline]
+    pub fn value(&self) -> Price {
+        self.reference.or(self.price).unwrap_or_default()
+    }
 }
 
 /// What a limit needs in order to judge an order, and does not have.

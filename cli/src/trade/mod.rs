@@ -140,8 +140,8 @@ async fn start(
             let (group, events) = Group::start(config).await?;
             let events = match from {
                 None => Ok(events),
-                Some(Resume::Group(position)) => group.events_after(&position),
-                Some(_) => group.events_after(&GroupPosition::default()),
+                Some(Resume::Group(position)) => group.events_after(position),
+                Some(_) => group.events_after(None),
             };
             Ok((Target::Group(group), events.map(TargetEvents::Group)))
         }

@@ -125,6 +125,11 @@ impl OrderStore {
         false
     }
 
+    /// Tells the risk gate if a position's unpriced orders have all ended.
+    pub fn forget_ended_unpriced_orders(&mut self, position: PositionKey) {
+        self.has_open_unpriced_order(position);
+    }
+
     /// Values a position's unpriced orders at `reference`.
     pub fn revalue(&mut self, position: PositionKey, reference: Price) {
         if !self.has_open_unpriced_order(position) {

@@ -68,7 +68,8 @@ impl GroupProbe {
     pub fn run<M: Meter>(&mut self, session: usize) -> Result<()> {
         let order = black_box(self.flow.next().for_floorlink(&self.flow.desk));
         let via = black_box(self.setting.names[session].as_str());
-        meter::to_send::<M, _>(|| self.group.try_submit(via, order))??;
+        let group = &self.group;
+        meter::to_send::<M, _>(move || group.try_submit(via, order))??;
         self.until::<M>(is_accepted)
     }
 

@@ -96,10 +96,17 @@ impl<P: SessionProtocol + ?Sized> Engine<P> {
     #[inline]
     pub fn has_lease(&mut self, journal: &mut Journal, now: Now) -> bool {
         self.data.now = now;
-        if now.monotonic >= self.lease {
+        if !self.is_leased_at(&now) {
             self.lose_lease(journal);
         }
-        now.monotonic < self.lease
+        self.is_leased_at(&now)
+    }
+
+    /// As [`has_lease`](Self::has_lease), but it does not act on a lease that has run out.
+    #[inline(always)]
+    pub fn is_leased_at(&self, now: &Now) -> bool {
+        // Comparing whole seconds settles most calls.
+        now.monotonic.as_secs() < self.lease.as_secs() || now.monotonic < self.lease
     }
 
     #[cold]

@@ -155,12 +155,13 @@ impl Shared {
     /// For reading the state. Whatever changes the core goes through [`act`](Self::act).
     #[inline]
     pub(super) fn lock(&self) -> MutexGuard<'_, State> {
-        loop {
-            match self.state.lock() {
-                Ok(state) => return state,
-                Err(poisoned) => self.abandon_with(poisoned.into_inner()),
-            }
-        }
+        self.state.lock().unwrap_or_else(|poisoned| self.lock_after_panic(poisoned.into_inner()))
+    }
+
+    #[cold]
+    fn lock_after_panic(&self, poisoned: MutexGuard<'_, State>) -> MutexGuard<'_, State> {
+        self.abandon_with(poisoned);
+        self.lock()
     }
 
     /// Ends the session as the death of the process would, and wakes everyone who waits on it.

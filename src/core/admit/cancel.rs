@@ -32,8 +32,8 @@ impl Core {
     ) -> Result<Placed, Refusal> {
         if let Some(kept) = &self.kept_order(order) {
             self.take_cancel_in_hand(body);
-            if self.cancel_directly(kept, now) {
-                return Ok(Placed::Directly);
+            if self.cancel_short_way(kept, now) {
+                return Ok(Placed::ShortWay);
             }
         }
         self.queue_cancel(*order.id, body, now).map(|id| Placed::InQueue(id.into()))

@@ -11,11 +11,11 @@ use floorlink_orders::{OrderKey, OrderState, RecordId, Request, RequestKind};
 use floorlink_session::{Record, RequestClass};
 use floorlink_types::{ClOrdId, Now};
 
-use super::direct::Run;
 use super::fold::Fold;
 use super::number::Orig;
 use super::open_orders::KeptOrder;
 use super::order_ref::Target;
+use super::short_way::Run;
 use super::{Core, start_entry};
 use crate::protocols::request::{AnyRequest, CheckedRequest, ForEncoder, MAX_BODY, OrderEntry, OrderRequest};
 use crate::records::Admission;
@@ -46,7 +46,7 @@ impl From<ClOrdId> for Admitted {
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Placed {
     /// It is in the send buffer, and the caller must [book](Core::book) it.
-    Directly,
+    ShortWay,
     /// It waits for its number.
     InQueue(Admitted),
 }
@@ -102,7 +102,7 @@ impl Core {
     #[inline]
     pub(crate) fn admitted(&self, placed: Placed) -> Admitted {
         match placed {
-            Placed::Directly => self.direct.id.into(),
+            Placed::ShortWay => self.short_way.id.into(),
             Placed::InQueue(admitted) => admitted,
         }
     }
@@ -111,8 +111,8 @@ impl Core {
     #[inline(always)]
     pub(crate) fn start_chain(&mut self, request: &AnyRequest<'_>, now: Now) -> Result<Placed, Refusal> {
         self.check_new(request, now)?;
-        if self.scratch.checked.kind == RequestKind::Order && self.send_directly(None, Run::Real, now) {
-            return Ok(Placed::Directly);
+        if self.scratch.checked.kind == RequestKind::Order && self.send_short_way(None, Run::Real, now) {
+            return Ok(Placed::ShortWay);
         }
         self.admit_to_queue(None, request, now).map(Placed::InQueue)
     }
@@ -140,8 +140,8 @@ impl Core {
                 self.check_repriced(Some(&orig), request, now);
             }
             let lookups = self.open_orders.get(kept.slot).lookups;
-            if self.replace_directly(kept, lookups.as_ref(), now) {
-                return Ok(Placed::Directly);
+            if self.replace_short_way(kept, lookups.as_ref(), now) {
+                return Ok(Placed::ShortWay);
             }
         }
         self.continue_by_rules(*order.id, kept.as_ref(), request, now)
@@ -158,8 +158,8 @@ impl Core {
         let orig = self.load(order)?;
         self.check_rules(Some(&orig), request, now)?;
         let is_replace = self.scratch.checked.kind == RequestKind::Replace;
-        if kept.is_some_and(|kept| is_replace && self.replace_directly(kept, None, now)) {
-            return Ok(Placed::Directly);
+        if kept.is_some_and(|kept| is_replace && self.replace_short_way(kept, None, now)) {
+            return Ok(Placed::ShortWay);
         }
         self.admit_to_queue(Some(&orig), request, now).map(Placed::InQueue)
     }

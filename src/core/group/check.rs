@@ -5,25 +5,21 @@
 
 use floorlink_journal::NoRoom;
 use floorlink_orders::OrderKey;
-use floorlink_risk::{Breach, Candidate, CreditLevel, Lack, MarketKey, Source};
-use floorlink_types::{Now, PositionKey, Price, StandingOrder, Terms};
+use floorlink_risk::{Breach, Candidate, CreditLevel, Lack, MarketKey, PositionIndex, Source};
+use floorlink_types::{Now, PositionKey, Price, Side, StandingOrder, Terms};
 
-use super::Membership;
-use super::claim::Claim;
 use crate::core::Core;
-use crate::core::direct::Run;
+use crate::core::short_way::Run;
 use crate::protocols::request::CheckedRequest;
 use crate::refusal::{Refusal, RefusalCode};
 
-/// A request, as a session puts it to its group.
-#[derive(Debug)]
-pub struct GroupRequest<'a> {
-    source: Source,
-    position: PositionKey,
-    market: MarketKey,
-    checked: &'a mut CheckedRequest,
-    run: Run,
-    now: &'a Now,
+/// How a group knows one of its sessions' positions.
+#[derive(Debug, Clone, Copy)]
+pub struct GroupLookups {
+    pub(super) source: Source,
+    pub(super) position: PositionKey,
+    pub(super) index: PositionIndex,
+    pub(super) market: MarketKey,
 }
 
 /// Why a group does not take a request.
@@ -35,33 +31,27 @@ enum Objection {
     Breach(Box<Breach>),
 }
 
-impl GroupRequest<'_> {
-    /// Whether the group whose core this is takes it, as a new order.
-    #[inline]
-    pub(super) fn passes_as_new(&mut self, group: &mut Core) -> bool {
-        group.judge_for_session(self, None).is_ok()
-    }
-}
-
 impl Core {
     /// Whether its group, if it has one, takes the request in hand, which has passed the session's own limits.
     ///
     /// It journals nothing. After a real run that passes, admit the request or call [`drop_claim`](Self::drop_claim).
     #[inline(always)]
     pub(in crate::core) fn passes_group(&mut self, about: Option<OrderKey>, run: Run, now: &Now) -> bool {
-        match about {
-            _ if self.orders.feed.is_none() => true,
-            None => self
-                .ask_group(run, now, |group, request| group.core.passes(request).then_some(()).ok_or(()))
-                .is_ok(),
-            Some(_) => self.ask_group_with(about, run, now, |_, _, _| ()).is_ok(),
+        let Some(feed) = &mut self.orders.feed else { return true };
+        if about.is_none()
+            && let Some(lookups) = feed.lookups(self.scratch.position)
+            && feed.membership.core.plainly_takes(&self.scratch.checked, lookups, run, now)
+        {
+            feed.has_claim = run == Run::Real;
+            return true;
         }
+        self.ask_group(about, run, *now, |_, _, _| ()).is_ok()
     }
 
     /// As [`passes_group`](Self::passes_group), but it gives the reason, and journals that.
     pub(in crate::core) fn check_group(&mut self, about: Option<OrderKey>, now: Now) -> Result<(), Refusal> {
         let explain = |group: &mut Core, terms: &Terms, objection| group.explain(objection, terms, now);
-        let Err(refusal) = self.ask_group_with(about, Run::Real, &now, explain) else { return Ok(()) };
+        let Err(refusal) = self.ask_group(about, Run::Real, now, explain) else { return Ok(()) };
         if refusal.breach().is_some_and(|breach| breach.action.blocks()) {
             self.orders.feed.iter().for_each(|feed| feed.membership.core.wake());
         }
@@ -70,103 +60,113 @@ impl Core {
         Err(self.refuse(self.proposal(about, now).filter(|_| is_control), refusal, now))
     }
 
-    /// Puts any request to the group. `explain` is called under the group's lock.
+    /// Puts the request in hand to the group, if that is one for it to judge. `explain` is called under the group's lock.
     #[inline(never)]
-    fn ask_group_with<E>(
+    fn ask_group<E>(
         &mut self,
         about: Option<OrderKey>,
         run: Run,
-        now: &Now,
+        now: Now,
         explain: impl FnOnce(&mut Core, &Terms, Objection) -> E,
     ) -> Result<(), E> {
-        let replaces = about.map(|order| self.orders.store.standing_order(order));
-        self.ask_group(run, now, |membership, request| {
-            membership.with(|group| {
-                let verdict = group.judge_for_session(request, replaces);
-                verdict.map_err(|objection| explain(group, &request.checked.terms, objection))
-            })
-        })
-    }
-
-    /// Hands `ask` the request in hand, if that is one for the group to judge.
-    #[inline(always)]
-    fn ask_group<E>(
-        &mut self,
-        run: Run,
-        now: &Now,
-        ask: impl FnOnce(&Membership, &mut GroupRequest<'_>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let (orders, checked, position) =
+        let (orders, request, position) =
             (&mut self.orders, &mut self.scratch.checked, self.scratch.position);
-        if !checked.is_risk_checked() {
+        if !request.is_risk_checked() {
             return Ok(());
         }
         debug_assert_eq!(
             position,
-            orders.store.position_key(&checked.terms),
+            orders.store.position_key(&request.terms),
             "the limits have not judged it"
         );
-        let Some(market) = orders.group_market(position, &checked.terms) else { return Ok(()) };
+        let Some(lookups) = orders.group_lookups(position, &request.terms) else { return Ok(()) };
+        let replaces = about.map(|order| orders.store.standing_order(order));
         let Some(feed) = &mut orders.feed else { return Ok(()) };
-        ask(
-            &feed.membership,
-            &mut GroupRequest { source: feed.membership.source, position, market, checked, run, now },
-        )?;
+        feed.membership.with(|group| {
+            let value = group.judge_for_session(request, lookups, replaces, now);
+            let value = value.map_err(|objection| explain(group, &request.terms, objection))?;
+            if value > request.terms.value() {
+                request.terms.set_value(Ok(value));
+            }
+            group.claim(&request.terms, value, &lookups, replaces, run, &now);
+            Ok(())
+        })?;
         feed.has_claim = run == Run::Real;
         Ok(())
     }
 
-    /// On a group's own core: checks a session's request, and keeps its claim if it passes.
+    /// On a group's own core: takes a new limit order that is within the bounds, and keeps its claim. It only ever says yes.
     #[inline(always)]
+    pub(super) fn plainly_takes(
+        &mut self,
+        request: &CheckedRequest,
+        lookups: &GroupLookups,
+        run: Run,
+        now: &Now,
+    ) -> bool {
+        let (gate, CheckedRequest { terms, attributes, .. }) = (&self.orders.risk, request);
+        let is_plain = terms.price.is_some()
+            && !self.has_unstated_limits
+            && self.group.claims.latest.is_none()
+            && !gate.has_blocks()
+            && !gate.has_unpriced_credit()
+            && !attributes.is_market;
+        if !is_plain || !self.is_open_to_sessions(now) {
+            return false;
+        }
+        let (market, value) = (self.market.get(lookups.market), terms.value());
+        // The group may know a higher price for a sale than the session does.
+        if terms.side != Some(Side::Buy) && market.last_price() > Some(value) {
+            return false;
+        }
+        let candidate = Candidate { terms, attributes, market, replaces: None };
+        if !self.orders.risk.plainly_passes(lookups.index, &candidate, value, now) {
+            return false;
+        }
+        if cfg!(debug_assertions) {
+            let judged = self.judge_for_session(request, *lookups, None, *now);
+            assert_eq!(judged.ok(), Some(value), "the bounds are too wide");
+        }
+        self.claim(terms, value, lookups, None, run, now);
+        true
+    }
+
+    /// On a group's own core: checks a session's request, and gives what a share of it is valued at.
     fn judge_for_session(
         &mut self,
-        request: &mut GroupRequest<'_>,
+        CheckedRequest { terms, attributes, .. }: &CheckedRequest,
+        GroupLookups { source, position, market, .. }: GroupLookups,
         replaces: Option<StandingOrder>,
-    ) -> Result<(), Objection> {
-        let &mut GroupRequest { source, position, market, run, now: &now, .. } = request;
-        let CheckedRequest { terms, attributes, .. } = &*request.checked;
-        if !self.takes_group_orders(now)
-            || (self.orders.risk.has_blocks() && self.orders.risk.blocked_scope_of(&terms.owner).is_some())
+        now: Now,
+    ) -> Result<Price, Objection> {
+        if !self.is_open_to_sessions(&now)
+            || (self.has_unstated_limits && self.restate_limits(now) == Err(NoRoom))
+            || self.orders.risk.blocked_scope_of(&terms.owner).is_some()
         {
             return Err(Objection::Closed);
         }
-        if self.group.claims.latest.is_some() {
-            self.count_claim();
-        }
+        self.count_claim();
         let gate = &mut self.orders.risk;
         let candidate = Candidate { terms, attributes, market: self.market.get(market), replaces };
         // The group may know a price that the session lacks, or the other way round. The higher value counts.
-        let own_value = terms.reference.or(terms.price).unwrap_or_default();
-        let value = gate.value(candidate, now).map(|value| value.max(own_value));
+        let value = gate.value(candidate, now).map(|value| value.max(terms.value()));
         if replaces.is_some_and(|order| gate.would_change_limits(source, position, terms, &order)) {
             return Err(Objection::OtherLimits);
         }
         if gate.has_unpriced_credit() {
             gate.require_values(source, position, &self.market, terms, now).map_err(Objection::Breach)?;
         }
-        if !gate.is_idle() {
-            gate.check(source, position, candidate, value, now).map_err(Objection::Breach)?;
-        }
-        let value: Price = value.unwrap_or(own_value);
-        if run == Run::Real {
-            let Terms { side, qty, price, .. } = *terms;
-            self.group.claims.latest =
-                Some(Claim { source, position, side, qty, price, value, replaces, time: now.wall });
-        }
-        if value > own_value {
-            request.checked.terms.set_value(Ok(value));
-        }
-        Ok(())
+        gate.check(source, position, candidate, value, now).map_err(Objection::Breach)?;
+        Ok(value.unwrap_or(terms.value()))
     }
 
     #[inline(always)]
-    fn takes_group_orders(&mut self, now: Now) -> bool {
+    fn is_open_to_sessions(&self, now: &Now) -> bool {
         !self.is_killed()
             && self.group.roster.is_complete()
             && self.journal.is_writing()
             && self.journal.shortage().is_none()
-            && self.engine.has_lease(&mut self.journal, now)
-            && (!self.has_unstated_limits || self.restate_limits(now) != Err(NoRoom))
+            && self.engine.is_leased_at(now)
     }
 
     /// On a group's own core: gives the refusal, and begins any block that it calls for.

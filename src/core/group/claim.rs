@@ -2,23 +2,25 @@
 
 use floorlink_risk::{RiskGate, Source};
 use floorlink_types::{
-    ExposureChange, OpenExposure, PositionKey, Price, Qty, Side, StandingOrder, Terms, Timestamp,
+    ExposureChange, Now, OpenExposure, PositionKey, Price, Qty, Side, StandingOrder, Terms, Timestamp,
 };
 
+use super::GroupLookups;
 use crate::core::Core;
+use crate::core::short_way::Run;
 
 /// A request that has passed the group's limits.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Claim {
-    pub(super) source: Source,
-    pub(super) position: PositionKey,
-    pub(super) side: Option<Side>,
-    pub(super) qty: Qty,
-    pub(super) price: Option<Price>,
+    source: Source,
+    position: PositionKey,
+    side: Option<Side>,
+    qty: Qty,
+    price: Option<Price>,
     /// What a share is valued at.
-    pub(super) value: Price,
-    pub(super) replaces: Option<StandingOrder>,
-    pub(super) time: Timestamp,
+    value: Price,
+    replaces: Option<StandingOrder>,
+    time: Timestamp,
 }
 
 /// A session has one claim at most.
@@ -50,8 +52,24 @@ impl Claim {
 }
 
 impl Core {
+    /// On a group's own core: keeps the claim of a request that has just passed, unless the run is dry.
+    #[inline(always)]
+    pub(super) fn claim(
+        &mut self,
+        &Terms { side, qty, price, .. }: &Terms,
+        value: Price,
+        &GroupLookups { source, position, .. }: &GroupLookups,
+        replaces: Option<StandingOrder>,
+        run: Run,
+        now: &Now,
+    ) {
+        if run == Run::Real {
+            self.group.claims.latest =
+                Some(Claim { source, position, side, qty, price, value, replaces, time: now.wall });
+        }
+    }
+
     /// On a group's own core: counts the latest claim, as another request is about to be checked.
-    #[cold]
     pub(super) fn count_claim(&mut self) {
         let Some(claim) = self.group.claims.latest.take() else { return };
         let (before, after) = claim.exposures();

@@ -51,14 +51,14 @@ impl Core {
         }
         let store = &self.orders.store;
         let open: Vec<_> = store.open_orders().map(|order| (order, store.owner(order))).collect();
-        let (mut blocked, mut doomed) = (HashSet::<OrderKey>::new(), Vec::new());
+        let (mut blocked, mut to_cancel) = (HashSet::<OrderKey>::new(), Vec::new());
         membership.with(|group| {
             let gate = &group.orders.risk;
             for scope in gate.blocked() {
                 let orders =
                     open.iter().filter(|(_, owner)| gate.covers(scope, owner)).map(|&(order, _)| order);
                 blocked.extend(orders.clone());
-                doomed.extend(orders.filter(|_| gate.cancels_orders_of(scope)));
+                to_cancel.extend(orders.filter(|_| gate.cancels_orders_of(scope)));
             }
         });
         let is_blocked = |&id: &ClOrdId| {
@@ -67,7 +67,7 @@ impl Core {
                 .is_some_and(|(order, kind, _)| !kind.is_instruction() && blocked.contains(&order))
         };
         self.withdraw(&self.engine.waiting().map(|request| request.id).filter(is_blocked).collect(), now);
-        doomed.into_iter().try_for_each(|order| self.cancel_for_block(order, now))
+        to_cancel.into_iter().try_for_each(|order| self.cancel_for_block(order, now))
     }
 
     fn cancel_for_block(&mut self, order: OrderKey, now: Now) -> Result<(), Error> {
@@ -92,7 +92,7 @@ impl Core {
         for (key, symbol) in self.orders.risk.unpriced_positions() {
             match membership.with(|group| group.market.of(Some(&symbol)).last_price()) {
                 Some(price) => self.orders.store.revalue(key, price),
-                None => _ = self.orders.store.has_open_unpriced_order(key),
+                None => self.orders.store.forget_ended_unpriced_orders(key),
             }
         }
         self.orders.update_risk();

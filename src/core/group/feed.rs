@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use floorlink_orders::OrderKey;
-use floorlink_risk::{MarketKey, RiskGate, Source};
+use floorlink_risk::{RiskGate, Source};
 use floorlink_types::{ExposureChange, PositionKey, Terms};
 
-use super::Membership;
+use super::{GroupLookups, Membership};
 use crate::core::{Core, OrderManager};
 
 /// A session's way to its group's gate.
@@ -15,14 +15,20 @@ pub(crate) struct Feed {
     pub(super) membership: Membership,
     /// Whether the group has passed a request that the order store has yet to report.
     pub(super) has_claim: bool,
-    /// For each position that has been put to the group, where that finds the symbol's market.
-    markets: Vec<Option<MarketKey>>,
+    /// Those of each position that has been put to the group.
+    lookups: Vec<Option<GroupLookups>>,
     changes: Vec<ExposureChange>,
     /// The orders that have had a cancel for a block of the group's. One that is rejected is not sent again.
     pub(super) canceled: HashSet<OrderKey>,
 }
 
 impl Feed {
+    /// How the group knows a position, if that has been put to it.
+    #[inline(always)]
+    pub(super) fn lookups(&self, position: PositionKey) -> Option<&GroupLookups> {
+        self.lookups.get(position.index())?.as_ref()
+    }
+
     /// Hands the order store's changes to the session's own gate, and to the group's.
     #[inline(never)]
     pub(crate) fn apply(&mut self, own: &mut RiskGate, changes: impl Iterator<Item = ExposureChange>) {
@@ -54,24 +60,21 @@ impl Feed {
 }
 
 impl OrderManager {
-    /// Where its group, if it has one, finds the market of a position. The group then knows the position too.
-    #[inline]
-    pub(super) fn group_market(&mut self, position: PositionKey, terms: &Terms) -> Option<MarketKey> {
-        match self.feed.as_ref()?.markets.get(position.index()) {
-            Some(&Some(market)) => Some(market),
-            _ => self.find_group_market(position, terms),
+    /// How its group, if it has one, knows a position. One that is new to the group is announced first.
+    pub(super) fn group_lookups(&mut self, position: PositionKey, terms: &Terms) -> Option<GroupLookups> {
+        if let Some(known) = self.feed.as_ref()?.lookups(position) {
+            return Some(*known);
         }
-    }
-
-    #[cold]
-    fn find_group_market(&mut self, position: PositionKey, terms: &Terms) -> Option<MarketKey> {
         self.update_risk();
         let (feed, symbol) =
             (self.feed.as_mut()?, terms.symbol.expect("every order and cross of ours has a symbol"));
-        feed.markets.resize(feed.markets.len().max(position.index() + 1), None);
-        Some(
-            *feed.markets[position.index()].insert(feed.membership.with(|group| group.market.key_of(symbol))),
-        )
+        let source = feed.membership.source;
+        let (index, market) = feed
+            .membership
+            .with(|group| (group.orders.risk.position_index(source, position), group.market.key_of(symbol)));
+        let index = index.expect("the group has just been told of every position");
+        feed.lookups.resize(feed.lookups.len().max(position.index() + 1), None);
+        Some(*feed.lookups[position.index()].insert(GroupLookups { source, position, index, market }))
     }
 
     /// Keeps a group's totals right once this has a new risk gate in place of `old`, as on a new day.
@@ -83,7 +86,7 @@ impl OrderManager {
             return;
         };
         let source = feed.membership.source;
-        (feed.has_claim, feed.markets, feed.canceled) = Default::default();
+        (feed.has_claim, feed.lookups, feed.canceled) = Default::default();
         feed.membership.with(|group| {
             group.end_claim(source, false);
             group.orders.risk.remove_source(source, old);
@@ -100,8 +103,8 @@ impl Core {
         };
         self.orders.update_risk();
         membership.with(|group| group.orders.risk.add_source(membership.source, &self.orders.risk));
-        let (has_claim, markets, canceled) = Default::default();
-        let feed = Feed { membership, has_claim, markets, changes: Vec::with_capacity(16), canceled };
+        let (has_claim, lookups, canceled) = Default::default();
+        let feed = Feed { membership, has_claim, lookups, changes: Vec::with_capacity(16), canceled };
         self.orders.feed = Some(Box::new(feed));
     }
 

@@ -16,23 +16,29 @@ use std::sync::Arc;
 use floorlink_risk::Source;
 use floorlink_types::{CompId, Now};
 
-use self::check::GroupRequest;
+use self::check::GroupLookups;
 use self::claim::Claims;
 pub(super) use self::feed::Feed;
 use self::roster::Roster;
 use super::Core;
+use super::short_way::Run;
 use crate::group::SessionName;
+use crate::protocols::request::CheckedRequest;
 
 /// Whatever holds a group's own core, with its lock and its clock. Every core of a group has the same monotonic clock.
 pub trait GroupCore: Send + Sync {
     /// Calls `work` once, under the lock.
     fn with(&self, work: &mut dyn FnMut(&mut Core));
 
-    /// Whether the group takes a new order. This is here so that it is compiled together with [`with`](Self::with).
-    fn passes(&self, order: &mut GroupRequest<'_>) -> bool {
-        let mut passes = false;
-        self.with(&mut |core| passes = order.passes_as_new(core));
-        passes
+    /// Whether the group takes a new order at a glance. This is here so that it is compiled together with [`with`](Self::with).
+    fn plainly_takes(&self, order: &CheckedRequest, lookups: &GroupLookups, run: Run, now: &Now) -> bool {
+        let mut is_taken = false;
+        // Only an argument can have an attribute.
+        self.with(&mut std::convert::identity(
+            #[inline(always)]
+            |core: &mut Core| is_taken = core.plainly_takes(order, lookups, run, now),
+        ));
+        is_taken
     }
 
     /// The core's clocks.

@@ -34,8 +34,8 @@ const fn key(name: &'static str, goal: i64, budget: i64, count: fn(&CStr) -> Res
 }
 
 /// What a group adds to a lone session's order.
-const fn group_key(name: &'static str, budget: i64, count: fn(&CStr) -> Result<()>) -> Key {
-    Key { name, goal: 300, budget, count, less: Some("submit_instructions") }
+const fn group_key(name: &'static str, count: fn(&CStr) -> Result<()>) -> Key {
+    Key { name, goal: 300, budget: 300, count, less: Some("submit_instructions") }
 }
 
 pub const KEYS: &[Key] = &[
@@ -49,10 +49,10 @@ pub const KEYS: &[Key] = &[
     key("member_submit_instructions", 2_200, 2_750, |label| count::<PillarMember>(Path::Submit, label)),
     key("binary_submit_instructions", 2_200, 2_650, |label| count::<PillarBinary>(Path::Submit, label)),
     key("utpdirect_submit_instructions", 2_200, 3_000, |label| count::<UtpDirect>(Path::Submit, label)),
-    group_key("one_group_instructions", 700, |label| count_group(2, &limits(), label)),
-    group_key("one_group_50_instructions", 700, |label| count_group(50, &limits(), label)),
-    group_key("moved_limits_instructions", 480, |label| count_group(2, &Limits::new(), label)),
-    group_key("moved_limits_50_instructions", 480, |label| count_group(50, &Limits::new(), label)),
+    group_key("one_group_instructions", |label| count_group(2, &limits(), label)),
+    group_key("one_group_50_instructions", |label| count_group(50, &limits(), label)),
+    group_key("moved_limits_instructions", |label| count_group(2, &Limits::new(), label)),
+    group_key("moved_limits_50_instructions", |label| count_group(50, &Limits::new(), label)),
 ];
 
 fn count<P: OrderEntry>(path: Path, label: &CStr) -> Result<()> {

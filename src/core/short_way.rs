@@ -22,7 +22,7 @@ pub(super) const DETAIL: usize = MAX_BODY + ENVELOPE + SliceWriter::MARGIN;
 
 /// A request that is in the journal and the send buffer. Until it is booked, the core's scratch has the rest of it.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Direct {
+pub(super) struct ShortWayRequest {
     /// Whether order state has it.
     is_booked: bool,
     pub(super) id: ClOrdId,
@@ -34,7 +34,7 @@ pub(super) struct Direct {
     lookups: Option<Lookups>,
 }
 
-impl Default for Direct {
+impl Default for ShortWayRequest {
     fn default() -> Self {
         let id = ClOrdId::from_ascii(b"-").expect("it is printable");
         Self { is_booked: true, id, order: None, seq: SeqNum::ZERO, place: Place::START, lookups: None }
@@ -43,10 +43,10 @@ impl Default for Direct {
 
 /// Whether a request is to be sent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Run {
-    Real,
+pub enum Run {
     /// It runs the same code, to keep that in the processor's caches, and commits nothing.
     Dry,
+    Real,
 }
 
 impl Core {
@@ -55,13 +55,13 @@ impl Core {
     /// After a success, the caller writes what is [`outgoing`](Self::outgoing) if it likes, and then calls
     /// [`book`](Self::book) or [`pump`](Self::pump) before anything else, with the same `now`.
     #[inline(never)]
-    pub(super) fn send_directly(&mut self, lookups: Option<&Lookups>, run: Run, now: Now) -> bool {
+    pub(super) fn send_short_way(&mut self, lookups: Option<&Lookups>, run: Run, now: Now) -> bool {
         self.send(RequestKind::Order, None, lookups, run, now)
     }
 
     /// The same for a replace.
     #[inline(never)]
-    pub(super) fn replace_directly(
+    pub(super) fn replace_short_way(
         &mut self,
         order: &KeptOrder,
         lookups: Option<&Lookups>,
@@ -72,7 +72,7 @@ impl Core {
 
     /// The same for a cancel.
     #[inline(always)]
-    pub(super) fn cancel_directly(&mut self, order: &KeptOrder, now: Now) -> bool {
+    pub(super) fn cancel_short_way(&mut self, order: &KeptOrder, now: Now) -> bool {
         self.send(RequestKind::Cancel, Some(order), None, Run::Real, now)
     }
 
@@ -85,7 +85,7 @@ impl Core {
         run: Run,
         now: Now,
     ) -> bool {
-        debug_assert!(self.direct.is_booked, "the last request has not been booked");
+        debug_assert!(self.short_way.is_booked, "the last request has not been booked");
         if !self.is_clear_to_send(now) {
             return false;
         }
@@ -125,8 +125,14 @@ impl Core {
         let record = Record::AdmittedAndNumbered { id, class: class_of(kind), seq, detail, message };
         match self.journal.start_entry(now.wall, &record) {
             Ok(entry) if run == Run::Real => {
-                self.direct =
-                    Direct { is_booked: false, id, order: about, seq, place: entry.place(), lookups };
+                self.short_way = ShortWayRequest {
+                    is_booked: false,
+                    id,
+                    order: about,
+                    seq,
+                    place: entry.place(),
+                    lookups,
+                };
                 entry.finish();
                 self.engine.commit_message(&self.journal, now);
                 return true;
@@ -175,7 +181,7 @@ impl Core {
     /// Whether a request waits for [`book`](Self::book).
     #[inline]
     pub(crate) fn has_unbooked(&self) -> bool {
-        !self.direct.is_booked
+        !self.short_way.is_booked
     }
 
     /// Applies the entry of the request that has gone the short way, if there is one.
@@ -189,8 +195,8 @@ impl Core {
     #[inline(never)]
     fn book_request(&mut self, now: Now) {
         self.journal.prefetch();
-        self.direct.is_booked = true;
-        let Direct { id, order, seq, place, lookups, .. } = self.direct;
+        self.short_way.is_booked = true;
+        let ShortWayRequest { id, order, seq, place, lookups, .. } = self.short_way;
         let (order, stamp) = (
             order.map(|key| self.orders.store.first_id(key)),
             Stamp { place, time: now.wall, monotonic: now.monotonic },
@@ -276,6 +282,6 @@ impl Core {
                 &mut self.scratch.orig_body,
             );
         }
-        self.send_directly(None, Run::Dry, now);
+        self.send_short_way(None, Run::Dry, now);
     }
 }
