@@ -3,8 +3,8 @@
 use floorlink::journal::Journal;
 use floorlink::{Event, OrderState};
 
-use crate::stored;
 use crate::support::run;
+use crate::version_1::stored;
 
 /// The first event of each of these kinds in a stored journal.
 const FIRST_OF_A_KIND: &[(&str, &str)] = &[

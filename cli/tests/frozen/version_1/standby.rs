@@ -5,9 +5,9 @@ use std::path::Path;
 use floorlink::journal::Journal;
 use floorlink_simulator::Simulator;
 
+use super::{compare, copy_of, stored};
 use crate::postgres::Postgres;
 use crate::support::{Finished, finish, floorlink};
-use crate::{copy_of, journals, stored};
 
 fn restored() -> Postgres {
     let postgres = Postgres::new();
@@ -36,7 +36,7 @@ fn a_folder_is_rebuilt_from_the_stored_tables_and_is_the_stored_journal() {
     // Passing a release on brings a folder up to date, and writes nothing of its own.
     let args = ["release", "--journal", "journal", "--wait", "1"];
     run_in(folder.path(), &Simulator::utpdirect().unwrap(), &postgres, &args);
-    journals::compare("utpdirect", &journal);
+    compare("utpdirect", &journal);
 }
 
 #[test]

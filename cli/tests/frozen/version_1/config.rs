@@ -3,7 +3,7 @@
 use floorlink::risk::{Action, Ban, Credit, Limits, Notional, PriceProtection, Window};
 use floorlink::{Config, Hours, Pacing, Tls, pillar, standby, utpdirect};
 
-use crate::stored;
+use super::stored;
 
 fn value<T: std::str::FromStr<Err: std::fmt::Debug>>(text: &str) -> T {
     text.parse().unwrap()

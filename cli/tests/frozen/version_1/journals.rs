@@ -1,57 +1,11 @@
-//! Beside each journal are its messages, and its events, states and orders as JSON, as its release gave them.
-
-use std::path::Path;
+//! A journal of each kind of session, over three days.
 
 use floorlink::journal::Journal;
 use floorlink::risk::Scope;
 use floorlink_simulator::Simulator;
-use serde_json::Value;
 
+use super::{DAYS, compare, copy_of, stored};
 use crate::support::{finish, floorlink, run};
-use crate::{copy_of, stored};
-
-const DAYS: [&str; 3] = ["2026-10-29", "2026-10-30", "2026-11-02"];
-
-/// Whether two values are equal, but for keys that `shown` adds.
-fn has_all_of(shown: &Value, expected: &Value) -> bool {
-    match (shown, expected) {
-        (Value::Object(_), Value::Object(keys)) => {
-            keys.iter().all(|(key, value)| has_all_of(&shown[key], value))
-        }
-        (Value::Array(shown), Value::Array(items)) => {
-            shown.len() == items.len() && shown.iter().zip(items).all(|(shown, item)| has_all_of(shown, item))
-        }
-        _ => shown == expected,
-    }
-}
-
-/// Holds a journal to what was stored beside the one called `name`. Later releases may add keys, and reword text.
-pub fn compare(name: &str, journal: &Path) {
-    let journal = journal.to_str().unwrap();
-    let show = |args: &[&str]| run(&[&["journal"], args, &["--journal", journal]].concat()).stdout;
-    let days =
-        DAYS.iter().flat_map(|day| ["state", "orders"].map(|what| show(&[what, "--json", "--date", day])));
-    let shown: String = [show(&["export", "--format", "jsonl"])].into_iter().chain(days).collect();
-    let expected = std::fs::read_to_string(stored(&format!("{name}.jsonl"))).unwrap();
-    assert_eq!(shown.lines().count(), expected.lines().count());
-    for (shown, expected) in shown.lines().zip(expected.lines()) {
-        let [shown, expected]: [Value; 2] = [shown, expected].map(|line| serde_json::from_str(line).unwrap());
-        for (key, value) in expected.as_object().unwrap() {
-            let is_reworded = key == "reason" && expected["order"].is_null() && shown[key].is_string();
-            assert!(
-                has_all_of(&shown[key], value) || is_reworded,
-                "{key} of {expected} is now {}",
-                shown[key]
-            );
-        }
-    }
-    let messages = floorlink(&["journal", "export", "--journal", journal]).output().unwrap().stdout;
-    assert!(messages == std::fs::read(stored(&format!("{name}.messages"))).unwrap());
-    let verified: Value = serde_json::from_str(&show(&["verify", "--json"])).unwrap();
-    for key in ["not_refolded", "dropped_fills", "revised_orders"] {
-        assert_eq!(verified[key], Value::Array(vec![]), "{key} of {name}");
-    }
-}
 
 #[test]
 fn each_journal_gives_the_events_states_orders_and_messages_that_it_did() {
