@@ -112,6 +112,30 @@ fn numbers_that_were_skipped_after_the_last_report_are_asked_for_like_any_others
 }
 
 #[test]
+fn numbers_that_were_skipped_are_asked_for_again_when_a_late_replay_may_have_come_garbled() {
+    let mut gateway = skipped_too_soon();
+    gateway.hears();
+    gateway.sends(b"noise");
+    gateway.answers_fence(16);
+    assert_eq!(resend_requests(&gateway.hears()), ["7=3|16=12"]);
+    gateway.says(&again(&fill(7, 200)));
+    assert_eq!((gateway.state(), gateway.fills(), gateway.hears()), (SessionState::Ready, vec![200], vec![]));
+}
+
+#[test]
+fn a_request_for_skipped_numbers_is_repeated_if_the_gateway_missed_it() {
+    let mut gateway = skipped_too_soon();
+    gateway.says(&fill(16, 50));
+    gateway.hears();
+    reconnect(&mut gateway, 17);
+    assert_eq!(resend_requests(&gateway.hears()), ["7=3|16=16"]);
+    let request = gateway.core.sequences().next_out().previous().previous();
+    gateway.says(&format!("35=2|34=18|7={request}|16=0"));
+    gateway.answers_fence(19);
+    assert_eq!(resend_requests(&gateway.hears()), ["7=3|16=16"]);
+}
+
+#[test]
 fn a_disaster_is_noticed_after_an_operator_has_raised_our_number() {
     let mut gateway = Script::with_order();
     gateway.cut();

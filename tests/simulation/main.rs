@@ -27,7 +27,7 @@ mod world;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use self::plan::{Plan, Protocol};
-use self::tally::Tally;
+use self::tally::{Fault, Tally};
 use self::world::World;
 
 /// A run of this many seeds must have met every fault and every fate.
@@ -39,12 +39,20 @@ fn setting(name: &str) -> Option<u64> {
     Some(text.parse().unwrap_or_else(|_| panic!("{name} is {text:?}, which is not a whole number")))
 }
 
+fn fault_named(name: &str) -> Fault {
+    let fault = Fault::ALL.iter().find(|fault| format!("{fault:?}") == name);
+    *fault.unwrap_or_else(|| panic!("SIM_FAULTS has {name:?}, which is not among {:?}", Fault::ALL))
+}
+
 /// Runs one seed, and gives a digest of all that the client wrote, or else what was breached.
 fn run(protocol: Protocol, seed: u64, tally: &mut Tally) -> Result<u32, String> {
     let plan = Plan::new(protocol, seed, setting("SIM_TRACE").is_some_and(|value| value > 0));
     let forced = std::env::var("SIM_CONTRADICT").unwrap_or_default();
     let forced = forced.split_terminator(',').map(|name| name.parse().unwrap_or_else(|why| panic!("{why}")));
-    let plan = forced.fold(plan, Plan::contradict);
+    let mut plan = forced.fold(plan, Plan::contradict);
+    if let Ok(names) = std::env::var("SIM_FAULTS") {
+        plan.faults = names.split_terminator(',').map(fault_named).collect();
+    }
     catch_unwind(AssertUnwindSafe(|| World::new(plan, tally).run())).map_err(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
         format!("seed {seed}: {}", text.unwrap_or("a panic"))
@@ -68,7 +76,8 @@ fn run_seeds(protocol: fn(u64) -> Protocol, test: &str) {
     let mut missing = tally.missing();
     // A binary fill has no id but that of its message, and so is never sent again.
     missing.retain(|kind| kind != "ResentFill" || !matches!(protocol(0), Protocol::Binary(_)));
-    assert!(count < LONG_RUN || missing.is_empty(), "these never happened: {missing:?}");
+    let has_all_faults = std::env::var_os("SIM_FAULTS").is_none();
+    assert!(count < LONG_RUN || !has_all_faults || missing.is_empty(), "these never happened: {missing:?}");
 }
 
 #[test]
@@ -107,7 +116,15 @@ fn rare_seeds_keep_every_guarantee() {
     let pillar = [50_107_821, 50_155_672, 50_858_383].map(|seed| (Protocol::Pillar, seed));
     let utpdirect = [50_635_189, 50_668_105, 90_001_119, 90_027_924].map(|seed| (Protocol::UtpDirect, seed));
     let binary = [70_042_483, 70_056_036, 90_025_823, 90_039_618].map(|seed| (Protocol::binary(seed), seed));
-    for (protocol, seed) in pillar.into_iter().chain(utpdirect).chain(binary) {
+    let recoveries = [
+        (Protocol::Pillar, 100_279_538),
+        (Protocol::member(100_121_298), 100_121_298),
+        (Protocol::member(100_256_554), 100_256_554),
+        (Protocol::member(100_300_650), 100_300_650),
+        (Protocol::binary(100_164_582), 100_164_582),
+        (Protocol::UtpDirect, 100_314_637),
+    ];
+    for (protocol, seed) in pillar.into_iter().chain(utpdirect).chain(binary).chain(recoveries) {
         run(protocol, seed, &mut Tally::default()).unwrap();
     }
 }

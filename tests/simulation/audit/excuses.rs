@@ -9,7 +9,7 @@ use floorlink_journal::Place;
 use floorlink_simulator::{Assumption, Books};
 
 use super::Audit;
-use crate::network::{Link, Victim, report_number, stream_number, utp_number};
+use crate::network::{Link, Victim, report_number, resent_number, stream_number, utp_number};
 
 /// The client asks this often for a message before it halts.
 pub const TRIES: usize = 5;
@@ -32,6 +32,14 @@ pub struct Excuses {
     pub called_filled: HashMap<ClOrdId, (TradingDate, u64)>,
     /// When the client last passed over numbers that no replay had brought.
     pub skipped: Option<usize>,
+    /// When the network last lost a message of a FIX replay.
+    lost_resend: Option<usize>,
+    /// Whether the client passed over numbers after such a loss had made a slow replay look as if it had not begun.
+    pub slow_replay_looked_late: bool,
+    /// When the last fault ends that keeps the gateway's bytes from being read: a delay, or a disk that is slow or full.
+    pub input_held_until: Option<std::time::Duration>,
+    /// Where the journal ended at each start-over, and how many events the gateway's books had then.
+    pub start_overs: Vec<(Place, usize)>,
     /// A request whose only excuse for being unknown is a skip. The client journals the skip second.
     awaits_skip: Option<ClOrdId>,
     /// The true time at which the gateway last accepted a logon.
@@ -70,10 +78,6 @@ impl Excuses {
         self.sync_failed_in_this_run = self.sync_fails;
     }
 
-    pub fn numbers_skipped(&mut self, link: usize) {
-        (self.skipped, self.awaits_skip) = (Some(link), None);
-    }
-
     pub fn connected(&mut self, last: usize, are_gaps_remarked: bool) {
         self.unremarked
             .extend(self.lost_requests.iter().filter(|_| !are_gaps_remarked).map(|&number| (last, number)));
@@ -96,7 +100,21 @@ impl Audit<'_> {
         self.forget_numbers();
     }
 
-    pub fn deciding(&mut self, decision: Decision) {
+    pub(super) fn numbers_skipped(&mut self) {
+        let excuses = &mut self.excuses;
+        (excuses.skipped, excuses.awaits_skip) = (Some(self.link), None);
+        excuses.slow_replay_looked_late |=
+            excuses.lost_resend == Some(self.link) && !self.plan.holds(Assumption::ReplayIsImmediate);
+    }
+
+    pub fn input_held(&mut self, until: std::time::Duration) {
+        self.excuses.input_held_until = self.excuses.input_held_until.max(Some(until));
+    }
+
+    pub fn deciding(&mut self, decision: Decision, books: &Books) {
+        if decision == Decision::StartOver {
+            self.excuses.start_overs.push((self.journal.end, books.events().len()));
+        }
         self.excuses.decision = Some(self.link);
         if decision != Decision::Retry {
             self.excuses.renumbering = Some(self.link);
@@ -114,8 +132,9 @@ impl Audit<'_> {
 
     /// Whether the session became ready after `place`, on the same day.
     pub(super) fn was_ready_after(&self, place: Place) -> bool {
-        let day_end = self.journal.day_starts.iter().find(|&&start| start > place).unwrap_or(&Place::END);
-        self.excuses.readies.iter().any(|(end, _)| (place..*day_end).contains(end))
+        let mut starts = self.journal.day_starts.iter().map(|&(start, _)| start);
+        let day_end = starts.find(|&start| start > place).unwrap_or(Place::END);
+        self.excuses.readies.iter().any(|(end, _)| (place..day_end).contains(end))
     }
 
     /// The network has lost or garbled messages on the connection with this number.
@@ -131,6 +150,9 @@ impl Audit<'_> {
                 (true, true) if self.plan.is_pillar() => {}
                 (true, true) => self.excuses.lost_requests.extend(utp_number(&victim.message)),
                 (true, false) => {
+                    if self.plan.is_fix() && resent_number(&victim.message).is_some() {
+                        self.excuses.lost_resend = Some(link);
+                    }
                     self.excuses.lost_reports.extend(report_number(self.plan.protocol, &victim.message))
                 }
             }
@@ -280,7 +302,7 @@ impl Audit<'_> {
             || excuses.unremarked.contains(&(request.link, request.number.get()))
             || request.is_taken && !self.plan.holds(Assumption::HeartbeatFollowsAnswers)
             // Its answer may wait behind a replay that has yet to start.
-            || request.is_taken && self.plan.is_fix() && !self.plan.holds(Assumption::ReplayStartsAtOnce)
+            || request.is_taken && self.plan.is_fix() && self.has_late_replays()
             // Or behind a slow one that a fault has silenced.
             || request.is_taken && self.plan.is_fix() && self.is_slow_replay_disturbed()
             // Or behind a slow one that has only session messages, and so sends nothing.

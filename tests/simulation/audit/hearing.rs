@@ -166,9 +166,7 @@ impl Audit<'_> {
     /// Whether a replay that started late brought the report of an event after its number was passed over.
     pub(super) fn is_heard_late(&self, event: usize) -> bool {
         let is_stray = |report: usize| self.hearing.strays.contains(&self.hearing.reports[report]);
-        !self.plan.is_binary()
-            && !self.plan.holds(Assumption::ReplayStartsAtOnce)
-            && self.heard_in(event).is_some_and(is_stray)
+        !self.plan.is_binary() && self.has_late_replays() && self.heard_in(event).is_some_and(is_stray)
     }
 
     /// Where the entry ends that has the report of an event.

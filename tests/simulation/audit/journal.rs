@@ -20,7 +20,7 @@ pub struct Journal {
     /// The trading day that it is in.
     pub date: Option<TradingDate>,
     /// Where each day began.
-    pub day_starts: Vec<Place>,
+    pub day_starts: Vec<(Place, TradingDate)>,
     /// The stretches that were written, and then lost with the power.
     lost: Vec<Range<Place>>,
     /// Whether the next entry is the first of a run.
@@ -113,11 +113,12 @@ impl Audit<'_> {
             Record::Begin { start: floorlink_journal::SegmentStart { date, .. } }
                 if self.journal.date != Some(date) =>
             {
-                if Some(date) < self.journal.date {
-                    self.forget_messages_after(*self.journal.day_starts.last().expect("a day has begun"));
+                let dropped = self.journal.day_starts.iter().rev().take_while(|&&(_, day)| day > date);
+                if let Some(&(start, _)) = dropped.last() {
+                    self.forget_messages_after(start);
                 }
                 self.journal.date = Some(date);
-                self.journal.day_starts.push(place);
+                self.journal.day_starts.push((place, date));
                 self.drop_days_after(date);
                 self.forget_windows();
             }
@@ -142,7 +143,7 @@ impl Audit<'_> {
                 ..
             } => self.report_journalled(message, role == Role::UnsequencedReport),
             Record::Settled { id, fate } => self.settled(id, fate, entry.end()),
-            Record::Skipped { .. } => self.excuses.numbers_skipped(self.link),
+            Record::Skipped { .. } => self.numbers_skipped(),
             Record::App { detail } => self.memo_written(detail),
             Record::Notice { kind: NoticeKind::Ready, .. } => self.became_ready(),
             Record::Notice { kind: NoticeKind::Alarm { .. }, .. } => {}

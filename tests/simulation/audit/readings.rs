@@ -15,7 +15,8 @@ const CANCEL_WAIT: std::time::Duration = std::time::Duration::from_secs(5);
 /// The orders that such a reading has touched.
 #[derive(Default)]
 pub struct Touched {
-    /// A report of new terms named no request, or a cancel had no report. The client may show more open than there is.
+    /// A report of new terms named no request or came out of turn, or a cancel had no report.
+    /// The client may show more open than there is.
     pub overstated: BTreeSet<OrderKey>,
     /// A bust or a replace left more shares open than the limits were checked for.
     pub grown: BTreeSet<OrderKey>,
@@ -54,7 +55,8 @@ impl Audit<'_> {
                 _ => is_replace && !self.plan.holds(Assumption::ReplacedNamesNewId),
             };
             // A replay that comes after its numbers were passed over brings an order's reports out of turn.
-            let is_out_of_turn = self.plan.is_pillar() && self.is_heard_late(index);
+            let is_out_of_turn = self.plan.is_pillar() && self.is_heard_late(index)
+                || self.is_heard_after_start_over(books, index);
             touched.overstated.extend((is_overstated || is_out_of_turn).then_some(order));
             let grows = self.grows(event, before);
             touched.grown.extend(grows.then_some(order));
@@ -76,11 +78,24 @@ impl Audit<'_> {
         touched
     }
 
+    /// Whether replays start late, or one has seemed to.
+    pub(super) fn has_late_replays(&self) -> bool {
+        !self.plan.holds(Assumption::ReplayStartsAtOnce) || self.excuses.slow_replay_looked_late
+    }
+
+    /// Whether a person's start-over ended an order, and the gateway then sent this earlier event of it after all.
+    fn is_heard_after_start_over(&self, books: &Books, event: usize) -> bool {
+        let id = books[books.events()[event].order()].first_id();
+        let is_resolution = |told: &Event| matches!(told, Event::Resolved(update) if update.order().id == id);
+        self.excuses.start_overs.iter().any(|&(end, made)| event < made && self.heard_at(event) > Some(end))
+            && self.kept_events().any(is_resolution)
+    }
+
     /// Whether a late replay has brought a report of an order after later ones.
     pub(super) fn is_out_of_turn(&self, books: &Books, order: OrderKey) -> bool {
         let mut events = books.events().iter().enumerate();
         self.plan.is_pillar()
-            && !self.plan.holds(Assumption::ReplayStartsAtOnce)
+            && self.has_late_replays()
             && self.excuses.skipped.is_some()
             && events.any(|(index, event)| event.order() == order && self.is_heard_late(index))
     }
@@ -134,17 +149,18 @@ impl Audit<'_> {
             [Assumption::ReplayIsImmediate, Assumption::ReplayStartsAtOnce].map(|it| !self.plan.holds(it));
         if self.plan.is_pillar() {
             // A binary client never skips, as an offer says where the replay ends.
-            return is_slow[1] && self.excuses.skipped.is_some();
+            return self.has_late_replays() && self.excuses.skipped.is_some();
         }
         let has_false_end = !self.plan.holds(Assumption::HeartbeatFollowsReplay)
             || !self.plan.holds(Assumption::ReplayKeepsTransactTime)
             || self.plan.faults.contains(&Fault::ClockJump)
             || self.now - self.excuses.logon_time >= CANCEL_WAIT;
-        // To a process that was frozen, any replay is slow, and a cancel waits for it only so long.
-        let was_frozen =
-            self.plan.faults.contains(&Fault::Freeze) && self.now - self.excuses.logon_time >= CANCEL_WAIT;
+        // To a process that was frozen or could not read, any replay is slow, and a cancel waits for it only so long.
+        let was_held_up = (self.plan.faults.contains(&Fault::Freeze)
+            || self.excuses.input_held_until > Some(self.excuses.logon_time))
+            && self.now - self.excuses.logon_time >= CANCEL_WAIT;
         // By a clock that is behind, a replayed report looks new.
-        is_slow.contains(&true) && has_false_end || was_frozen || self.is_clock_behind
+        is_slow.contains(&true) && has_false_end || was_held_up || self.is_clock_behind
     }
 
     /// Whether the gateway's numbers have gone on from an earlier day, and the session has not been ready since.

@@ -87,7 +87,10 @@ impl World<'_> {
         trace!(self, "FAULT {fault:?}");
         let (now, span) = (self.now, self.rng.millis(1..=20_000));
         match fault {
-            Fault::Delay | Fault::Freeze | Fault::SlowDisk => self.audit.disturbed(now + span),
+            Fault::Delay | Fault::Freeze | Fault::SlowDisk => {
+                self.audit.disturbed(now + span);
+                self.audit.input_held(now + span);
+            }
             Fault::Rejection | Fault::IdleReader | Fault::Kill | Fault::NewLimits | Fault::Flood => {}
             _ => self.audit.disturbed(now),
         }
@@ -116,7 +119,10 @@ impl World<'_> {
             Fault::Death => self.kill_process(false),
             Fault::Freeze => self.process.iter_mut().for_each(|process| process.frozen_until = now + span),
             Fault::PowerLoss => self.cut_power(),
-            Fault::FullDisk => self.put_out(Part::Space, span * 3),
+            Fault::FullDisk => {
+                self.put_out(Part::Space, span * 3);
+                self.audit.input_held(now + span * 3);
+            }
             Fault::FailingSync => self.put_out(Part::Sync, span / 4),
             Fault::SlowDisk => self.troubles.disk_stalls_until = now + span,
             Fault::ClockJump => {

@@ -69,7 +69,7 @@ impl World<'_> {
             *next_in = Some(first);
         }
         trace!(self, "the operator decides {decision:?}");
-        self.audit.deciding(decision);
+        self.audit.deciding(decision, self.gateway.books());
         let outcome = self.act(|core, now| core.decide(decision, now).inspect(|()| core.tick(now)));
         if let Some(Err(error)) = outcome {
             assert!(matches!(error, floorlink::Error::Journal { .. }), "guarantee 7: {decision:?}: {error}");

@@ -38,6 +38,7 @@ impl FixSession {
         // Before the gap fill, after which the gateway's count no longer shows what it missed.
         self.prove_lost(session, from, through)?;
         self.sender.gap_fill(session, from, through.next())?;
+        self.recovery.recheck.note_missed(from);
         if let Some(round) = &mut self.recovery.round {
             // Our own request is among what it missed, so its silence says nothing of the numbers that we lack.
             round.was_missed |= round.request.is_some_and(|request| request >= from);

@@ -203,7 +203,7 @@ impl FixSession {
             journal(session, Role::UnsequencedAdmin, seq, message)?;
             return self.note_rechecked(session, seq).map(|()| None);
         }
-        self.recovery.must_recheck_again |= self.recovery.recheck_through.is_some();
+        self.recovery.recheck.note_late_report();
         out_of_sequence(session, message, seq)
     }
 
@@ -230,7 +230,7 @@ impl FixSession {
     /// No later message may come to show the gap, so a TestRequest draws one.
     #[cold]
     pub(super) fn garbled(&mut self, session: &mut Session<'_>, why: String) -> SessionResult {
-        self.recovery.must_recheck_again |= self.recovery.recheck_through.is_some();
+        self.recovery.recheck.note_garbled();
         if let Some(round) = &mut self.recovery.round {
             round.spoiled = true;
         }

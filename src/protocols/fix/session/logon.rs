@@ -83,7 +83,7 @@ impl FixSession {
         }
         let is_in_step = self.confirmed == self.logon || self.logon == SeqNum::FIRST;
         self.recheck_skipped(session)?;
-        let is_complete = !self.inbox.has_gap() && self.recovery.recheck_through.is_none();
+        let is_complete = !self.inbox.has_gap() && !self.recovery.recheck.is_under_way();
         if is_in_step && is_complete && !session.store().has_unanswered() {
             session.recovered()
         } else {

@@ -6,6 +6,7 @@ mod inbound;
 mod inbox;
 mod logon;
 mod protection;
+mod recheck;
 mod recovery;
 mod round;
 mod secret;

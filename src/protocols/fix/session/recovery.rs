@@ -7,9 +7,10 @@
 
 use std::time::Duration;
 
-use floorlink_session::{AlarmKind, Disconnect, HaltCause, Phase, Record, Session, SessionResult};
+use floorlink_session::{AlarmKind, Disconnect, HaltCause, Phase, Session, SessionResult};
 use floorlink_types::SeqNum;
 
+use super::recheck::Recheck;
 use super::round::{PATIENCE, Round, patience};
 use super::{FixSession, FollowUp};
 
@@ -43,10 +44,7 @@ pub(super) struct Recovery {
     pub(super) gateway_fills_gaps: bool,
     /// The numbers up to this were session messages when we saw them on an earlier connection.
     pub(super) seen_through: SeqNum,
-    /// The report that ends the replay of the numbers which an earlier connection skipped.
-    pub(super) recheck_through: Option<SeqNum>,
-    /// Whether that replay has brought a report or garbled bytes. It may then have lost another report.
-    pub(super) must_recheck_again: bool,
+    pub(super) recheck: Recheck,
     /// What last went wrong, for the halt.
     pub(super) last_fault: Option<String>,
 }
@@ -78,24 +76,6 @@ impl FixSession {
         if let Some(seq) = replayed {
             *longest_pause = round.note_replayed(seq, session.now().monotonic).max(*longest_pause);
             round.wait(session, *longest_pause);
-        }
-    }
-
-    /// Asks once more for the numbers that were skipped on an earlier connection.
-    pub(super) fn recheck_skipped(&mut self, session: &mut Session<'_>) -> SessionResult {
-        if let Some(range) = session.store().skipped_to_recheck() {
-            self.sender.resend_request(session, *range.start(), *range.end())?;
-            self.recovery.recheck_through = Some(*range.end());
-        }
-        Ok(())
-    }
-
-    /// Takes in a replayed message that is below our count. The last one of a recheck ends that.
-    pub(super) fn note_rechecked(&mut self, session: &mut Session<'_>, seq: SeqNum) -> SessionResult {
-        match self.recovery.recheck_through.take_if(|through| *through == seq) {
-            Some(_) if std::mem::take(&mut self.recovery.must_recheck_again) => self.recheck_skipped(session),
-            Some(through) => Ok(session.record(Record::Rechecked { through })?),
-            None => Ok(()),
         }
     }
 
@@ -165,9 +145,12 @@ impl FixSession {
         if !self.inbox.has_gap() {
             (recovery.next_round_at, recovery.served, recovery.fruitless) = (None, Default::default(), 0);
             recovery.empty_since = None;
+            if !recovery.fenced {
+                return Ok(());
+            }
+            self.recheck_if_due(session)?;
             return match session.phase() {
-                _ if !recovery.fenced => Ok(()),
-                Phase::Ready if std::mem::take(&mut recovery.had_gap) => {
+                Phase::Ready if std::mem::take(&mut self.recovery.had_gap) => {
                     session.doubt_unanswered(self.confirmed);
                     Ok(())
                 }
@@ -249,6 +232,7 @@ impl FixSession {
             if from < gap.end {
                 unseen += gap.end.get() - from.get();
                 first.get_or_insert(from);
+                self.recovery.recheck.note_skipped(from, gap.end.previous());
             }
             self.inbox.skip(gap);
         }
