@@ -128,3 +128,12 @@ fn rare_seeds_keep_every_guarantee() {
         run(protocol, seed, &mut Tally::default()).unwrap();
     }
 }
+
+#[test]
+fn a_lost_offer_between_two_restarts_keeps_every_guarantee() {
+    for seed in [3_002_603, 3_003_514] {
+        let mut plan = Plan::new(Protocol::binary(seed), seed, false);
+        plan.faults = vec![Fault::Loss, Fault::GatewayRestart];
+        World::new(plan, &mut Tally::default()).run();
+    }
+}

@@ -84,6 +84,12 @@ pub fn offered_session(message: &[u8]) -> Option<u32> {
     }
 }
 
+/// Whether a sound message of the binary gateway's offers a GT.
+pub fn offers_gt(message: &[u8]) -> bool {
+    let Ok(Some(frame)) = pillar_binary::frame(message) else { return false };
+    matches!(frame.message(), Message::StreamAvail(offer) if offer.stream.kind() == pillar_binary::StreamKind::GT)
+}
+
 /// Whether a sound message of the binary gateway's has a number.
 pub fn is_sequenced(message: &[u8]) -> bool {
     matches!(pillar_binary::frame(message), Ok(Some(frame)) if frame.payload().is_some())

@@ -9,7 +9,7 @@ use floorlink_journal::Place;
 use floorlink_simulator::{Assumption, Books};
 
 use super::Audit;
-use crate::network::{Link, Victim, report_number, resent_number, stream_number, utp_number};
+use crate::network::{Link, Victim, offers_gt, report_number, resent_number, stream_number, utp_number};
 
 /// The client asks this often for a message before it halts.
 pub const TRIES: usize = 5;
@@ -53,6 +53,8 @@ pub struct Excuses {
     /// The session number of the binary gateway's TG, and when that last changed.
     tg: Option<u32>,
     new_tg: Option<usize>,
+    /// Whether the network has lost the offer of a GT.
+    has_lost_offer: bool,
     /// When each message was lost or garbled.
     harms: Vec<usize>,
     /// The numbers of the reports that were lost on the latest connection, and of our UTPDirect requests.
@@ -150,6 +152,7 @@ impl Audit<'_> {
                 (true, true) if self.plan.is_pillar() => {}
                 (true, true) => self.excuses.lost_requests.extend(utp_number(&victim.message)),
                 (true, false) => {
+                    self.excuses.has_lost_offer |= self.plan.is_binary() && offers_gt(&victim.message);
                     if self.plan.is_fix() && resent_number(&victim.message).is_some() {
                         self.excuses.lost_resend = Some(link);
                     }
@@ -167,6 +170,11 @@ impl Audit<'_> {
         if self.excuses.tg.replace(session).is_some_and(|last| last != session) {
             self.excuses.new_tg = Some(self.link);
         }
+    }
+
+    /// Whether a GT may be offered only after a later one has been read.
+    pub(super) fn has_late_offers(&self) -> bool {
+        !self.plan.holds(Assumption::OffersComeTogether) || self.excuses.has_lost_offer
     }
 
     /// Whether a report is on a GT from before a restart, whose offer may have been late or lost.
@@ -251,7 +259,7 @@ impl Audit<'_> {
             HaltKind::GatewayAhead => {
                 self.forgotten_number().is_some()
                     || self.has_old_numbers()
-                    || !self.plan.holds(Assumption::OffersComeTogether) && excuses.forgot_message.is_some()
+                    || self.has_late_offers() && excuses.forgot_message.is_some()
                     || self.plan.is_fix() && is_loss_seen_late && excuses.forgot_message.is_some()
             }
             // An old GT whose offers are lost in several rounds looks gone.

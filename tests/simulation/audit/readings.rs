@@ -104,7 +104,7 @@ impl Audit<'_> {
     pub(super) fn is_on_late_stream(&self, books: &Books, order: OrderKey) -> bool {
         let events = books.events().iter().enumerate().filter(|(_, event)| event.order() == order);
         self.plan.is_binary()
-            && !self.plan.holds(Assumption::OffersComeTogether)
+            && self.has_late_offers()
             && !events.filter_map(|(index, _)| self.heard_at(index)).is_sorted()
     }
 
