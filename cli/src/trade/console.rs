@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
+use floorlink::group::Group;
 use floorlink::{Client, Protocol};
 use tokio::runtime::Handle;
 
@@ -23,6 +24,8 @@ pub trait Interpreter {
 #[derive(Clone)]
 pub struct Desk {
     pub target: Target,
+    /// The group that the target is one session of.
+    pub group: Option<Group>,
     /// The file that its config came from.
     pub config: PathBuf,
     pub backlog: Arc<Backlog>,
@@ -30,6 +33,16 @@ pub struct Desk {
 }
 
 impl Desk {
+    /// Whether a kill blocks the target's orders: its own, or its group's.
+    pub fn is_killed(&self) -> bool {
+        self.target.is_killed() || self.is_group_killed()
+    }
+
+    /// Whether the target is one session of a group that is killed.
+    pub fn is_group_killed(&self) -> bool {
+        self.group.as_ref().is_some_and(Group::is_killed)
+    }
+
     /// Waits for a call that writes to a journal. A signal shuts the target down, which ends the call.
     pub fn record<T, E: Into<anyhow::Error>>(&self, call: impl Future<Output = Result<T, E>>) -> Result<T> {
         self.target.record(&self.runtime, call)

@@ -104,6 +104,7 @@ pub fn run(args: Args) -> Outcome {
         runtime.spawn(shut_down_at(signals, target.clone(), backlog.clone()));
         let desk = Desk {
             target: target.clone(),
+            group: None,
             config: args.config.clone(),
             backlog,
             runtime: runtime.handle().clone(),
@@ -154,7 +155,8 @@ fn interpreter(config: &ConfigFile, desk: &Desk) -> anyhow::Result<Box<dyn Inter
         (ConfigFile::Group(config), Target::Group(group)) => {
             let sessions = config.sessions().zip(group.sessions()).map(|((name, session), (_, client))| {
                 let file = config.session_file(name).unwrap_or(&desk.config).to_owned();
-                let desk = Desk { target: Target::Session(client.clone()), config: file, ..desk.clone() };
+                let (target, group) = (Target::Session(client.clone()), Some(group.clone()));
+                let desk = Desk { target, group, config: file, ..desk.clone() };
                 Ok((name, console(session, client, desk)?))
             });
             let sessions = sessions.collect::<anyhow::Result<_>>()?;

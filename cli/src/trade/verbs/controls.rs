@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use floorlink::group::SessionName;
 use floorlink::operate::{Attribution, Command};
 use floorlink::{ClOrdId, Error, Price, Symbol};
@@ -76,13 +76,17 @@ fn still_open(orders: &[(Option<SessionName>, ClOrdId)]) -> Line {
 }
 
 fn release(desk: &Desk, words: &Words) -> Result<Reply> {
+    ensure!(
+        !desk.is_group_killed(),
+        "the whole group is killed, so this session would stay killed; leave out via="
+    );
     let (target, by) = (desk.target.clone(), attribution(words)?);
     desk.record(desk.backlog.unless_overtaken(Box::pin(async move { Ok(target.release(&by).await?) }))?)?;
     Ok(Reply::Lines(Vec::new()))
 }
 
 fn limits(desk: &Desk, _: &Words) -> Result<Reply> {
-    let (usage, is_killed) = (desk.target.usage(), desk.target.is_killed());
+    let (usage, is_killed) = (desk.target.usage(), desk.is_killed());
     let blocked: Vec<String> = desk.target.blocked().iter().map(ToString::to_string).collect();
     let mut words = format!("{} in force", counted(usage.len() as u64, "limit"));
     words.extend(blocked.iter().map(|scope| format!("; {scope} is blocked")));

@@ -37,7 +37,7 @@ fn holdings(desk: &Desk, _: &Words) -> Result<Reply> {
 
 fn status(desk: &Desk, _: &Words) -> Result<Reply> {
     // A group's kill blocks orders before each session has recorded it.
-    let is_all_killed = desk.target.is_killed();
+    let is_all_killed = desk.is_killed();
     let line =
         |(via, client): &(_, AnyClient)| status_of(client, is_all_killed || client.is_killed()).via(*via);
     Ok(Reply::Lines(desk.target.sessions().iter().map(line).collect()))

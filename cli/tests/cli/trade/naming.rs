@@ -160,7 +160,15 @@ fn a_kill_with_via_stops_one_session_and_each_status_shows_what_is_killed() {
     assert_eq!(ask("kill").status, 0);
     assert_says(&ask("release --via two"), 1, "the whole group is killed");
     assert_eq!(killed(&mut desk), json!([true, true]));
-    assert_eq!(desk.ask("status via=one", "status")["killed"], true);
+    assert!(
+        desk.ask("release via=one", "refused")["reason"]
+            .as_str()
+            .unwrap()
+            .contains("the whole group is killed")
+    );
+    assert_eq!(run(&["release", "--journal", &firm.rigs[0].journal(), "--wait", "60"]).status, 0);
+    assert_eq!(desk.ask("status via=one", "status")["killed"], true, "the group's kill still blocks it");
+    assert_eq!(desk.ask("limits via=one", "limits")["killed"], true);
     assert_eq!(ask("release").status, 0);
     assert_eq!(killed(&mut desk), json!([false, false]));
 }
