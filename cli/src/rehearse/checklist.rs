@@ -12,7 +12,9 @@ use serde_json::json;
 use super::Args;
 use super::order_types::{self, OrderType};
 use super::session::Session;
-use super::steps::{assisted, connection, crosses, orders, recovery, rules, trades};
+use super::steps::{
+    assisted, blocks, connection, crosses, day_end, orders, recovery, rules, throttle, trades,
+};
 use crate::output;
 use crate::show::Format;
 
@@ -49,7 +51,7 @@ impl From<Error> for Stop {
 pub struct Step {
     pub name: Cow<'static, str>,
     pub about: &'static str,
-    /// The option that adds it, unless it always runs.
+    /// The options that add it, unless it always runs.
     pub option: Option<&'static str>,
     action: Action,
 }
@@ -62,6 +64,8 @@ enum Action {
 
 const ASSISTED: &str = "--assisted";
 const BREAK_RULES: &str = "--break-rules";
+const BLOCK_MPID: &str = "--break-rules --block-mpid";
+const BLOCK_MPID_ASSISTED: &str = "--break-rules --block-mpid --assisted";
 /// Stands for every order type in `--only` and `--skip`.
 const ORDERS: &str = "orders";
 
@@ -105,7 +109,7 @@ pub fn of(protocol: Protocol, market: Option<Market>, market_maker: Option<Marke
     }
     let (always, assisted, breaks) = (None, Some(ASSISTED), Some(BREAK_RULES));
     #[rustfmt::skip]
-    let table: [(bool, Option<&str>, Step); 29] = [
+    let table: [(bool, Option<&str>, Step); 34] = [
         (true, always, Step::new("cancel", "Cancel a resting order", orders::cancel)),
         (true, always, Step::new("replace", "Replace an order's price", orders::replace)),
         (true, always, Step::new("modify", "Lower an order's quantity", orders::modify)),
@@ -131,16 +135,21 @@ pub fn of(protocol: Protocol, market: Option<Market>, market_maker: Option<Marke
         (utpdirect, breaks, Step::new("skipped-first-number", "Skip a number right after a logon", rules::skipped_first_number)),
         (binary, breaks, Step::new("wrong-open", "Open TG at the wrong number", rules::wrong_open)),
         (binary, breaks, Step::new("silence", "Send nothing for three and a half seconds", rules::silence)),
+        (binary, breaks, Step::new("throttle", "Send a burst of IOC orders, just above the throttle", throttle::throttle)),
+        (!utpdirect, Some(BLOCK_MPID), Step::new("block", "Block the MPID, try a replace, and lift the block", blocks::block)),
         (true, assisted, Step::new("bust", "Have a fill busted after a replace", assisted::bust)),
         (!binary, assisted, Step::new("quick-bust", "Have an order filled, and the fill busted at once", assisted::quick_bust)),
         (true, assisted, Step::new("correction", "Have a fill's price corrected", assisted::correction)),
         (true, assisted, Step::new("restart", "Have the gateway restarted under a resting order", assisted::restart)),
+        (utpdirect, assisted, Step::new("close", "Have the market closed under a resting order", day_end::close)),
+        (true, assisted, Step::new("new-day", "Have the gateway start its next day", day_end::new_day)),
+        (!utpdirect, Some(BLOCK_MPID_ASSISTED), Step::new("block-overnight", "Have the gateway start its next day under a block", blocks::overnight)),
     ];
     steps.extend(table.into_iter().filter(|row| row.0).map(|(_, option, step)| Step { option, ..step }));
     steps
 }
 
-/// Splits the steps into those to run and those left out. Naming a step is enough to add it.
+/// Splits the steps into those to run and those left out. Naming a step is enough to add it, unless it blocks.
 pub fn choose(steps: Vec<Step>, args: &Args) -> Result<(Vec<Step>, Vec<Step>)> {
     let is_step = |name: &&String| steps.iter().any(|step| step.is_called(name));
     let is_fixed = |name: &&String| [LOGON, LOGOUT].iter().any(|step| step.is_called(name));
@@ -152,11 +161,19 @@ pub fn choose(steps: Vec<Step>, args: &Args) -> Result<(Vec<Step>, Vec<Step>)> {
             false => bail!("this session has no step \"{shown}\"; --list names its steps"),
         }
     }
+    let blocks = |step: &&Step| matches!(step.option, Some(BLOCK_MPID | BLOCK_MPID_ASSISTED));
+    if let Some(step) = steps.iter().filter(blocks).find(|step| args.only.iter().any(|it| step.is_called(it)))
+        && !args.block_mpid
+    {
+        bail!("the step \"{}\" may block the MPID's other sessions too, so it needs {BLOCK_MPID}", step.name);
+    }
     Ok(steps.into_iter().partition(|step| {
         let is_in = |names: &[String]| names.iter().any(|name| step.is_called(name));
         let is_wanted = match step.option {
             _ if !args.only.is_empty() => is_in(&args.only),
             Some(ASSISTED) => args.assisted,
+            Some(BLOCK_MPID) => args.block_mpid,
+            Some(BLOCK_MPID_ASSISTED) => args.block_mpid && args.assisted,
             Some(_) => args.break_rules,
             None => true,
         };

@@ -28,16 +28,6 @@ impl Finding {
     }
 }
 
-/// Why no step tries an assumption, if none does.
-pub fn why_untried(assumption: Assumption) -> Option<&'static str> {
-    match assumption {
-        NumbersRestartDaily | ExpiryIsReported => Some("only the end of a day shows it"),
-        BlockAllowsReplace | BlockEndsWithDay => Some("a block would stop the MPID's other sessions too"),
-        OpenChoosesThrottle => Some("only a flood of orders shows it"),
-        _ => None,
-    }
-}
-
 pub struct Findings {
     /// Each of the protocol's assumptions.
     all: BTreeMap<Assumption, Finding>,

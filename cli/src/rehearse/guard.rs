@@ -27,7 +27,7 @@ const MAX_SESSION_REJECTS: usize = 5;
 pub fn price(text: &str) -> Result<Price> {
     let price: Price = text.parse()?;
     let is_usable = price.digits(2).is_some_and(|cents| (100..=25_000).contains(&cents));
-    ensure!(is_usable, "a rehearsal needs whole cents from 1 to 250");
+    ensure!(is_usable, "a rehearsal needs a price from $1.00 to $250.00, in whole cents");
     Ok(price)
 }
 
@@ -121,10 +121,6 @@ pub fn before_step(session: &Session) -> Result<()> {
 }
 
 pub fn after_step(session: &Session) -> Result<()> {
-    ensure!(
-        !session.has_passed_hole,
-        "the gateway left a hole in its numbers, which was passed over to cancel the orders; ask NYSE what it held"
-    );
     ensure!(!session.is_interrupted(), "the rehearsal was interrupted, and has left no order open");
     Ok(())
 }

@@ -105,6 +105,10 @@ impl Message {
         Self { kind: kind.unwrap_or(Kind::Other), ..message }
     }
 
+    pub fn from_journal(protocol: Protocol, message: &floorlink::journal::Message) -> Self {
+        Self::read(protocol, message.direction(), message.time(), message.bytes())
+    }
+
     /// Whether it is of this kind, and from the gateway.
     pub fn is_inbound(&self, kind: Kind) -> bool {
         self.direction == Direction::In && self.kind == kind

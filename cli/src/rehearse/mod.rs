@@ -10,7 +10,7 @@ mod report;
 mod session;
 mod steps;
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -42,7 +42,7 @@ pub struct Args {
     #[arg(long, required_unless_present = "list")]
     symbol: Option<Symbol>,
 
-    /// The limit of the orders: whole cents from 1 to 250, within the symbol's price bands
+    /// The limit of the orders: $1.00 to $250.00, in whole cents, and within the symbol's price bands
     #[arg(long, required_unless_present = "list", value_parser = guard::price)]
     price: Option<Price>,
 
@@ -62,13 +62,17 @@ pub struct Args {
     #[arg(long, value_name = "STEPS", value_delimiter = ',')]
     skip: Vec<String>,
 
-    /// Add the steps in which someone at the gateway busts, corrects or restarts when asked
+    /// Add the steps in which someone at the gateway busts, corrects, restarts or ends the day when asked
     #[arg(long)]
     assisted: bool,
 
     /// Add the steps that break a session rule on purpose. Tell NYSE first.
     #[arg(long)]
     break_rules: bool,
+
+    /// Add the steps that block the MPID and then lift the block. Its other sessions may be blocked too.
+    #[arg(long, requires = "break_rules")]
+    block_mpid: bool,
 
     /// Add a Q order for this market maker
     #[arg(long, value_name = "ID")]
@@ -99,6 +103,7 @@ pub fn run(args: Args) -> Outcome {
     let session =
         Session::start(config, protocol, Terms::new(symbol, price), Duration::from_secs(args.timeout));
     let mut session = session.inspect_err(|_| report.discard())?;
+    session.is_attended = args.assisted || std::io::stderr().is_terminal();
     let stopped = run_steps(&mut session, &chosen, &mut report, format);
     let logout = run_step(&mut session, &checklist::LOGOUT);
     tell(logout, &mut report, format);
@@ -142,7 +147,9 @@ fn run_steps(
         let cleared = session.clear_orders();
         if let Err(why) = &cleared {
             result = Err(Stop::Failed(match result {
-                Err(Stop::Failed(first)) => format!("{first}; {why}"),
+                Err(Stop::Failed(first)) if !why.to_lowercase().contains(&first.to_lowercase()) => {
+                    format!("{first}; {why}")
+                }
                 _ => why.clone(),
             }));
         }

@@ -13,7 +13,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::checklist::{Step, StepOutcome, Stop};
-use super::findings::{Finding, why_untried};
+use super::findings::Finding;
 use super::guard;
 use super::message::Kind;
 use super::session::{HEARTBEAT_SECONDS, Session};
@@ -252,7 +252,6 @@ impl Report {
             if finding == Finding::Contradicted {
                 writeln!(out, "{:12} The other reading: {}", "", assumption.other_reading())?;
             }
-            why_untried(assumption).map_or(Ok(()), |why| writeln!(out, "{:12} Not tried: {why}.", ""))?;
         }
         writeln!(
             out,

@@ -1,12 +1,11 @@
-//! Ends whatever orders a step has left, however that step ended.
+//! Ends whatever orders and block a step has left, however that step ended.
 
 use std::time::{Duration, Instant};
 
-use floorlink::journal::Journal;
-use floorlink::{Decision, Error, HaltKind, Status};
-use floorlink_simulator::Protocol;
+use floorlink::{Decision, Error, Event, Printable, Status};
 
-use super::Session;
+use super::{PATIENCE, Session};
+use crate::stderr;
 
 /// How long the kill switch stays pulled when the client knows of no order for it to cancel.
 const SWEEP: Duration = Duration::from_millis(300);
@@ -26,11 +25,25 @@ impl Session {
         }
     }
 
-    /// Ends the line's faults and every order, by a cancel or else by the kill switch. No signal stops it.
-    ///
-    /// If an order is left, the switch stays pulled, so the next client on this journal cancels it too.
+    /// Ends the line's faults, the rehearsal's block and every order. No signal stops it.
     pub fn clear_orders(&mut self) -> Result<(), String> {
         self.line.restore();
+        let left = match (self.lift_block(), self.end_orders()) {
+            (Err(block), Err(orders)) => Err(format!("{block}; {orders}")),
+            (block, orders) => block.and(orders),
+        };
+        left.map_err(|left| match self.client.halt() {
+            Some(halt) => format!("{left}. The session has halted: {halt}"),
+            None => left,
+        })
+    }
+
+    /// Ends every order, by a cancel or else by the kill switch.
+    ///
+    /// If an order is left, the switch stays pulled, so the next client on this journal cancels it too.
+    fn end_orders(&mut self) -> Result<(), String> {
+        // A halted session can cancel nothing.
+        self.outlast(self.timeout, |it| it.client.halt().is_none() || it.live_orders().is_empty());
         self.settle_dropped();
         let live = self.live_orders();
         for ticket in live.iter().filter(|it| !it.canceling).filter_map(|it| self.client.ticket(it.id)) {
@@ -70,29 +83,46 @@ impl Session {
         }
     }
 
-    /// Waits until a condition holds, and says whether it does. A halt that stands ends the wait.
-    fn outlast(&mut self, patience: Duration, holds: impl Fn(&Self) -> bool) -> bool {
-        let deadline = Instant::now() + patience;
+    /// Waits until a condition holds, and says whether it does. A halt that nobody ends stops the wait.
+    pub(super) fn outlast(&mut self, patience: Duration, holds: impl Fn(&Self) -> bool) -> bool {
+        let mut deadline = Instant::now() + patience;
         while !holds(self) && Instant::now() < deadline {
-            if self.client.halt().is_some() && !self.pass_hole().unwrap_or(false) {
-                break;
+            if self.client.halt().is_some() {
+                if !self.await_decision() {
+                    break;
+                }
+                deadline = Instant::now() + patience;
             }
             self.pause();
         }
         holds(self)
     }
 
-    /// Ends a halt at a number that UTPDirect's replays leave out, since a halted session can cancel nothing.
+    /// Shows any halt to the person at hand, waits for their decision, and says whether the session can go on.
     ///
-    /// The session was ready with no live order, so the hole is among the reports on the rehearsal's own.
-    fn pass_hole(&mut self) -> Result<bool, Error> {
-        let is_at_hole = self.client.halt().is_some_and(|halt| halt.kind() == HaltKind::GapUnfilled);
-        if !is_at_hole || self.protocol != Protocol::UtpDirect || self.live_orders().is_empty() {
-            return Ok(false);
+    /// The rehearsal ends no halt itself. A hole in the numbers, say, may hold the bust of a real order's fill.
+    pub fn await_decision(&mut self) -> bool {
+        let Some(halt) = self.client.halt() else { return true };
+        if self.is_attended && !self.is_interrupted() {
+            let folder = self.folder.display();
+            let why = Printable(self.line.hide_password(&halt.to_string()).as_bytes()).to_string();
+            let notice = format!(
+                "The session has halted: {why}\n\
+                 The rehearsal waits ten minutes for your decision, with --journal {folder}. Ctrl-C ends the wait.\n"
+            );
+            stderr::write(notice.as_bytes());
+            let (deadline, mark) = (Instant::now() + PATIENCE, self.events.len());
+            // The next halt may follow a decision before we look again.
+            let is_decided = |it: &Self| {
+                it.client.halt().is_none()
+                    || it.events[mark..].iter().any(|it| matches!(it, Event::OperatorAction(_)))
+            };
+            while !is_decided(self) && !self.is_interrupted() && Instant::now() < deadline {
+                self.pause();
+            }
+            self.is_attended = is_decided(self);
+            return self.is_attended;
         }
-        let next_in = Some(Journal::open(&self.folder)?.day(None)?.next_in().next());
-        self.runtime.block_on(self.client.decide(Decision::SetNumbers { next_out: None, next_in }))?;
-        self.has_passed_hole = true;
-        Ok(true)
+        false
     }
 }

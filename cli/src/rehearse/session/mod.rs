@@ -2,6 +2,7 @@
 //!
 //! Steps are plain functions. Each wait ends at a timeout, a halt or a signal, and orders are cleared after each step.
 
+mod block;
 mod clear;
 
 use std::ops::Range;
@@ -14,7 +15,7 @@ use floorlink::journal::{Direction, Journal, Messages};
 use floorlink::preflight::{self, Certificates};
 use floorlink::{
     AnyClient, AnyTicket, Calendar, ClOrdId, CompId, Config, Error, Event, Events, OrderState, Pillar,
-    PillarBinary, PillarMember, SessionState, Side, Status, Timestamp, UtpDirect,
+    PillarBinary, PillarMember, SessionState, Side, Status, Timestamp, TradingDate, UtpDirect,
 };
 use floorlink_simulator::{Assumption, Protocol};
 use tokio::runtime::Runtime;
@@ -30,6 +31,8 @@ use crate::signals::Signals;
 
 /// In place of the config's, so that no step waits half a minute for a heartbeat.
 pub const HEARTBEAT_SECONDS: u32 = 2;
+/// How long a person is given.
+pub const PATIENCE: Duration = Duration::from_secs(600);
 /// How often a wait looks at the line and the journal, which wake nobody.
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
@@ -51,8 +54,10 @@ pub struct Session {
     pub cannot_trade: bool,
     /// Whether a bust may have reopened shares that no report shows.
     pub may_have_hidden_shares: bool,
-    /// Whether the rehearsal has ended a halt, to cancel its orders.
-    pub has_passed_hole: bool,
+    /// Whether a person is at hand, to decide at a halt.
+    pub is_attended: bool,
+    /// Whether the rehearsal has sent a block that it has not seen lifted.
+    may_be_blocked: bool,
     /// Whether it was the rehearsal that pulled the kill switch.
     has_killed: bool,
     /// The orders whose bytes the line dropped.
@@ -61,6 +66,8 @@ pub struct Session {
     reported: (usize, usize),
     started: Timestamp,
     folder: PathBuf,
+    /// The trading day whose messages `journal` reads.
+    date: TradingDate,
     journal: Messages,
     stream: Events,
     is_interrupted: Arc<AtomicBool>,
@@ -96,6 +103,7 @@ impl Session {
             _ => error.into(),
         })?;
         let journal = Journal::open(&folder)?;
+        let date = journal.day(today).or_else(|_| journal.day(None))?.date();
         Ok(Self {
             client,
             name: journal.sender_comp_id(),
@@ -111,12 +119,14 @@ impl Session {
             asks_cancel_on_disconnect,
             cannot_trade: false,
             may_have_hidden_shares: false,
-            has_passed_hole: false,
+            is_attended: false,
+            may_be_blocked: false,
             has_killed: false,
             folder,
             dropped: Vec::new(),
             started,
-            journal: journal.messages(today).or_else(|_| journal.messages(None))?,
+            date,
+            journal: journal.messages(date)?,
             stream,
             is_interrupted,
             runtime,
@@ -146,6 +156,11 @@ impl Session {
         self.received(mark).find(|message| message.kind == kind && message.names(id))
     }
 
+    /// Whether a request has been rejected since `mark`.
+    pub fn has_reject(&self, mark: usize) -> bool {
+        self.received(mark).any(|it| it.kind == Kind::Rejected)
+    }
+
     pub fn live_orders(&self) -> Vec<OrderState> {
         self.client.iter_orders().filter(|order| !order.status.is_finished()).collect()
     }
@@ -157,15 +172,28 @@ impl Session {
         for message in &mut self.journal {
             let message = message?;
             if message.time() >= self.started {
-                self.messages.push(Message::read(
-                    self.protocol,
-                    message.direction(),
-                    message.time(),
-                    message.bytes(),
-                ));
+                self.messages.push(Message::from_journal(self.protocol, &message));
             }
         }
         Ok(())
+    }
+
+    /// Goes on to the messages of the journal's next day, and says whether one has begun.
+    pub fn follow_day(&mut self) -> Result<bool, Stop> {
+        let journal = Journal::open(&self.folder)?;
+        let date = journal.day(None)?.date();
+        if date == self.date {
+            return Ok(false);
+        }
+        self.catch_up()?;
+        (self.date, self.journal) = (date, journal.messages(date)?);
+        Ok(true)
+    }
+
+    /// The day's messages, with those from before the rehearsal.
+    pub fn messages_of_day(&self) -> Result<Vec<Message>, Stop> {
+        let messages = Journal::open(&self.folder)?.messages(self.date)?;
+        messages.map(|message| Ok(Message::from_journal(self.protocol, &message?))).collect()
     }
 
     /// Which messages and events have come since the last call.

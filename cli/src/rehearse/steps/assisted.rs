@@ -12,20 +12,26 @@ use super::{MOMENT, orders, recovery};
 use crate::rehearse::checklist::{StepOutcome, Stop};
 use crate::rehearse::message::{Kind, Message};
 use crate::rehearse::order_types::CENT;
-use crate::rehearse::session::Session;
+use crate::rehearse::session::{PATIENCE, Session};
 use crate::stderr;
 
-/// How long a person is given.
-const PATIENCE: Duration = Duration::from_secs(600);
 /// The binary gateway may offer an old stream a round late, and rounds may be three seconds apart.
 const LATE_CANCEL: Duration = Duration::from_secs(4);
 
-/// Asks for something, and waits until `find` shows that it was done.
-fn ask<T>(session: &mut Session, what: &str, find: impl Fn(&Session) -> Option<T>) -> Result<T, Stop> {
+/// Asks for something at the gateway.
+pub fn request(session: &mut Session, what: &str) {
+    session.is_attended = true;
     stderr::write(format!("Ask NYSE to {what}\n").as_bytes());
-    session
-        .watch(PATIENCE, find)?
-        .ok_or_else(|| Stop::NotObserved(format!("in ten minutes, nobody came to {what}")))
+}
+
+pub fn nobody_came(what: &str) -> Stop {
+    Stop::NotObserved(format!("in ten minutes, nobody came to {what}"))
+}
+
+/// Asks for something, and waits until `find` shows that it was done.
+pub fn ask<T>(session: &mut Session, what: &str, find: impl Fn(&Session) -> Option<T>) -> Result<T, Stop> {
+    request(session, what);
+    session.watch(PATIENCE, find)?.ok_or_else(|| nobody_came(what))
 }
 
 /// Asks for a fill to be busted or corrected, and gives the first report of that which names the purchase.
@@ -131,7 +137,7 @@ pub fn restart(session: &mut Session) -> StepOutcome {
         return Ok("the session recovered, and the order was reported as canceled".into());
     }
     let canceled = orders::cancel_order(session, &ticket);
-    if session.received(mark).any(|it| it.kind == Kind::Rejected) {
+    if session.has_reject(mark) {
         session.note(RestartReportsCancels, false);
     }
     canceled?;

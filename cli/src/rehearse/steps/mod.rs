@@ -1,11 +1,14 @@
 //! The steps. Each says what it saw, and notes the assumptions that it showed. None needs to end its orders.
 
 pub mod assisted;
+pub mod blocks;
 pub mod connection;
 pub mod crosses;
+pub mod day_end;
 pub mod orders;
 pub mod recovery;
 pub mod rules;
+pub mod throttle;
 pub mod trades;
 
 use std::time::Duration;

@@ -1,7 +1,7 @@
 //! Orders that do not trade: each type, and each way to change or end one.
 
 use floorlink::member::{BulkCancel, BulkScope, Market};
-use floorlink::{AnyTicket, Change, Event, Pillar, PillarBinary, PillarMember, Price, Side, Status};
+use floorlink::{AnyTicket, Change, Event, Price, Side, Status};
 use floorlink_simulator::Assumption::*;
 
 use crate::rehearse::checklist::{StepOutcome, Stop};
@@ -105,8 +105,7 @@ pub fn reject(session: &mut Session) -> StepOutcome {
     let reject = session
         .watch(super::MOMENT, |it| it.events[events..].iter().find(is_reject).map(Event::to_string))?;
     let reject = reject.ok_or_else(|| Stop::NotObserved("the gateway rejected nothing".into()))?;
-    let is_report = session.received(mark).any(|it| it.kind == Kind::Rejected);
-    session.note(RejectsAreReports, is_report);
+    session.note(RejectsAreReports, session.has_reject(mark));
     Ok(reject)
 }
 
@@ -135,16 +134,7 @@ fn cancel_too_late(session: &mut Session, purchase: &AnyTicket) -> Result<(), St
 
 pub fn bulk_cancel(session: &mut Session) -> StepOutcome {
     let (tickets, mark) = ([session.rest(1)?, session.rest(2)?], session.mark());
-    let (client, bulk) =
-        (&session.client, BulkCancel::new(BulkScope::SessionDay).symbol(session.terms.symbol));
-    let sent = session.runtime.block_on(async {
-        match (client.downcast_ref::<Pillar>(), client.downcast_ref::<PillarMember>()) {
-            (Some(floor), _) => Some(floor.bulk_cancel(bulk).await),
-            (_, Some(member)) => Some(member.bulk_cancel(bulk).await),
-            _ => Some(client.downcast_ref::<PillarBinary>()?.bulk_cancel(bulk).await),
-        }
-    });
-    let id = sent.ok_or_else(|| Stop::DoesNotApply("this protocol has no bulk cancel".into()))??;
+    let id = session.bulk_cancel(BulkCancel::new(BulkScope::SessionDay))?;
     for ticket in &tickets {
         session.expect_order("cancel of each order", ticket, |it| it.status.is_finished())?;
     }

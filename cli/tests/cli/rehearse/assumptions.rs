@@ -7,11 +7,7 @@ use floorlink::journal::Journal;
 use floorlink_simulator::Assumption::{self, *};
 use floorlink_simulator::{Market, Protocol};
 
-use super::{PROTOCOLS, Rig, for_each, settings};
-
-/// No step tries these.
-pub const UNTRIED: [Assumption; 5] =
-    [NumbersRestartDaily, ExpiryIsReported, BlockAllowsReplace, BlockEndsWithDay, OpenChoosesThrottle];
+use super::{EVERY_STEP, PROTOCOLS, Rig, for_each, settings};
 
 /// A rehearsal with the simulator's own config, on NYSE, and without its slow step, does not show these.
 pub const NEEDS_CIRCUMSTANCES: [Assumption; 5] = [
@@ -26,7 +22,7 @@ pub const NEEDS_CIRCUMSTANCES: [Assumption; 5] = [
 pub fn needs_a_moment(assumption: Assumption, protocol: Protocol) -> bool {
     matches!(
         (assumption, protocol),
-        (HeartbeatFollowsAnswers, Protocol::PillarBinary) | (ReportsWaitForReplay, _)
+        (HeartbeatFollowsAnswers, Protocol::PillarBinary) | (ReportsWaitForReplay | OpenChoosesThrottle, _)
     )
 }
 
@@ -64,7 +60,12 @@ fn steps_for(assumption: Assumption) -> &'static str {
         BustFollowsFill => "quick-bust",
         CorrectionIsBustAndFill | BustNamesFirstDeal => "correction",
         RestartReportsCancels | RestartKeepsOrders | RestartCancelsOnNewGt | OffersComeTogether => "restart",
-        other => panic!("add a step for {other}, or list it as untried"),
+        OpenChoosesThrottle => "throttle",
+        BlockAllowsReplace => "block",
+        BlockEndsWithDay => "block-overnight",
+        ExpiryIsReported => "close",
+        NumbersRestartDaily => "new-day",
+        other => panic!("add a step for {other}"),
     }
 }
 
@@ -82,8 +83,13 @@ fn check(assumption: Assumption, protocol: Protocol) -> Result<(), String> {
         _ => {}
     }
     // These end in a wait for an answer that never comes.
-    let timeout = if matches!(assumption, ReplacedNamesNewId | RestartReportsCancels) { "2" } else { "20" };
-    let child = rig.start("NTEST", &["--only", steps_for(assumption), "--timeout", timeout]);
+    let timeout = if matches!(assumption, ReplacedNamesNewId | RestartReportsCancels | ExpiryIsReported) {
+        "2"
+    } else {
+        "20"
+    };
+    let chosen = ["--only", steps_for(assumption), "--timeout", timeout];
+    let child = rig.start("NTEST", &[&chosen[..], &EVERY_STEP].concat());
     if assumption == ReportsWaitForReplay {
         cancel_during_replay(&rig);
     }
@@ -118,7 +124,7 @@ fn cancel_during_replay(rig: &Rig) {
 
 #[test]
 fn each_assumption_that_the_simulator_contradicts_is_reported_as_contradicted() {
-    let tried = Assumption::ALL.iter().filter(|it| !UNTRIED.contains(it) && **it != LapsedCrossIsCanceled);
+    let tried = Assumption::ALL.iter().filter(|it| **it != LapsedCrossIsCanceled);
     let cases = tried.flat_map(|&it| PROTOCOLS.map(|protocol| (it, protocol)));
     let failures = Mutex::new(Vec::new());
     for_each(cases.filter(|(it, protocol)| it.concerns(*protocol)), |(assumption, protocol)| {
@@ -133,6 +139,23 @@ fn each_assumption_that_the_simulator_contradicts_is_reported_as_contradicted() 
 }
 
 #[test]
+fn the_throttle_step_shows_its_assumption_whichever_choice_the_session_is_configured_with() {
+    let cases = [(false, "confirmed"), (true, "confirmed"), (false, "contradicted"), (true, "contradicted")];
+    for_each(cases, |(rejects, finding)| {
+        let is_found = || {
+            let usual = settings(Protocol::PillarBinary, Market::Nyse).rate(20);
+            let rig =
+                Rig::new(if finding == "confirmed" { usual } else { usual.contradict(OpenChoosesThrottle) });
+            rig.configure(&format!("reject_when_throttled = {rejects}"));
+            rig.rehearse(&["--only", "throttle"]).assert_passed();
+            assert_eq!((rig.nyse.books().requests().len(), rig.open_orders()), (30, 0));
+            rig.assumptions(finding).contains(&OpenChoosesThrottle.to_string())
+        };
+        assert!((0..3).any(|_| is_found()), "{rejects} {finding}");
+    });
+}
+
+#[test]
 #[ignore = "it waits for a cross's 20 seconds"]
 fn a_cross_that_lapses_confirms_and_one_that_stays_open_contradicts() {
     std::thread::scope(|scope| {
@@ -141,16 +164,4 @@ fn a_cross_that_lapses_confirms_and_one_that_stays_open_contradicts() {
         rig.rehearse(&["--only", "cross-lapse"]).assert_passed();
         assert_eq!(rig.assumptions("confirmed"), [LapsedCrossIsCanceled.name()]);
     });
-}
-
-#[test]
-fn the_report_and_the_manual_say_which_assumptions_are_not_tried() {
-    let manual = include_str!("../../../../docs/rehearsal.md");
-    for protocol in [Protocol::PillarBinary, Protocol::UtpDirect] {
-        let rig = Rig::of(protocol);
-        rig.rehearse(&["--only", "logon"]).assert_passed();
-        let untried: Vec<_> = UNTRIED.iter().filter(|it| it.concerns(protocol)).collect();
-        assert_eq!(rig.report(1, "txt").matches("Not tried: ").count(), untried.len());
-        assert!(untried.iter().all(|it| manual.contains(it.name())));
-    }
 }

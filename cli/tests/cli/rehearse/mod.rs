@@ -9,13 +9,16 @@ use std::path::PathBuf;
 use std::process::{Child, Command};
 use std::sync::Mutex;
 
-use floorlink_simulator::{Market, Protocol, Settings, Simulator};
+use ::floorlink::HaltKind;
+use ::floorlink::journal::Journal;
+use floorlink_simulator::{Builder, Market, Protocol, Settings, Simulator};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::floorlink;
+use crate::support::{floorlink, run};
 
 const PASSWORD: &str = "s3cret-w0rd";
+const EVERY_STEP: [&str; 3] = ["--assisted", "--break-rules", "--block-mpid"];
 const PROTOCOLS: [Protocol; 4] =
     [Protocol::PillarFix, Protocol::PillarFixMember, Protocol::PillarBinary, Protocol::UtpDirect];
 
@@ -56,8 +59,12 @@ struct Rehearsal {
 
 impl Rig {
     fn new(settings: Settings) -> Self {
+        Self::built(settings, |builder| builder)
+    }
+
+    fn built(settings: Settings, build: impl FnOnce(Builder) -> Builder) -> Self {
         let protocol = settings.protocol();
-        let nyse = Simulator::builder(settings).with_backup().start().unwrap();
+        let nyse = build(Simulator::builder(settings)).with_backup().start().unwrap();
         let rig = Self { nyse, protocol, folder: TempDir::new().unwrap() };
         rig.configure("");
         rig
@@ -100,7 +107,7 @@ impl Rig {
         self.finish(self.start("NTEST", args))
     }
 
-    /// Plays NYSE's test desk until the rehearsal ends.
+    /// Plays NYSE's test desk, and the firm's operator, until the rehearsal ends.
     fn finish(&self, mut child: Child) -> Rehearsal {
         let mut stderr = String::new();
         let (mut stdout, mut text) = (child.stdout.take().unwrap(), String::new());
@@ -108,6 +115,9 @@ impl Rig {
             scope.spawn(|| stdout.read_to_string(&mut text).unwrap());
             for line in BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap) {
                 line.strip_prefix("Ask NYSE to ").into_iter().for_each(|request| self.assist(request));
+                if line.starts_with("The session has halted") {
+                    self.decide();
+                }
                 stderr += &(line + "\n");
             }
         });
@@ -116,7 +126,12 @@ impl Rig {
     }
 
     fn assist(&self, request: &str) {
-        let Some((what, id)) = request.split_once(" of order ") else { return self.nyse.restart() };
+        let (what, id) = match request {
+            "restart the gateway" => return self.nyse.restart(),
+            "close the market" => return self.nyse.close_market(),
+            "start a new day" => return self.nyse.new_day(),
+            _ => request.split_once(" of order ").unwrap(),
+        };
         let first_fill = || {
             let books = self.nyse.books();
             let order = books.order(id).unwrap().key();
@@ -132,6 +147,20 @@ impl Rig {
             _ => panic!("{request}"),
         }
         .unwrap();
+    }
+
+    /// Ends the session's halt.
+    fn decide(&self) {
+        let folder = self.path("journal");
+        let day = Journal::open(&folder).unwrap().day(None).unwrap();
+        let after_hole = day.next_in().next().to_string();
+        let decision: &[&str] = match day.halt().unwrap().kind() {
+            HaltKind::GapUnfilled => &["set-numbers", "--next-in", &after_hole],
+            HaltKind::StartedOver => &["start-over"],
+            other => panic!("{other}"),
+        };
+        let done = run(&[&["journal"], decision, &["--journal", folder.to_str().unwrap()]].concat());
+        assert_eq!(done.status, 0, "{done:?}");
     }
 
     /// The file of the rehearsal that came `number`th.

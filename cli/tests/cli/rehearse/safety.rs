@@ -1,10 +1,12 @@
 //! What a rehearsal refuses, and what it leaves behind.
 
-use floorlink_simulator::{Market, Protocol, Settings};
+use floorlink::HaltKind;
+use floorlink::journal::Journal;
+use floorlink_simulator::{Assumption, Market, Protocol, Settings};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use super::{PASSWORD, PROTOCOLS, Rehearsal, Rig, for_each, settings};
+use super::{EVERY_STEP, PASSWORD, PROTOCOLS, Rehearsal, Rig, for_each, settings};
 use crate::support::finish;
 
 fn assert_refused(done: &Rehearsal, why: &str) {
@@ -62,6 +64,41 @@ fn an_interrupt_leaves_no_order_open_and_a_report() {
         assert!(rig.report(1, "txt").contains("It ended early"));
         rig.rehearse(&["--only", "cancel"]).assert_passed();
     });
+}
+
+#[test]
+fn no_block_is_sent_without_its_own_option() {
+    let rig = Rig::of(Protocol::PillarFixMember);
+    assert_refused(&rig.rehearse(&["--only", "block", "--break-rules"]), "needs --break-rules --block-mpid");
+    assert_refused(&rig.rehearse(&["--block-mpid"]), "--break-rules");
+    assert!(rig.nyse.books().logons().is_empty());
+}
+
+#[test]
+fn an_interrupt_lifts_the_block() {
+    for_each([Protocol::PillarFix, Protocol::PillarFixMember, Protocol::PillarBinary], |protocol| {
+        let rig = Rig::of(protocol);
+        // Nobody starts a new day, so it waits under its block.
+        let mut child = rig.start("NTEST", &[&["--only", "block-overnight"][..], &EVERY_STEP].concat());
+        rig.nyse
+            .wait_until(|books| books.requests().iter().any(|it| it.rejection().is_some()))
+            .blocking()
+            .unwrap();
+        kill(Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
+        assert_eq!((child.wait().unwrap().code(), rig.open_orders()), (Some(1), 0));
+        rig.rehearse(&["--only", "cancel"]).assert_passed();
+    });
+}
+
+#[test]
+fn with_nobody_at_hand_a_hole_in_the_numbers_stays_halted_and_each_open_order_is_named() {
+    let rig = Rig::new(Settings::utpdirect().contradict(Assumption::ReportsSkipNoNumber));
+    let done = rig.rehearse(&["--only", "cancel,replace,modify", "--timeout", "5"]);
+    let day = Journal::open(rig.path("journal")).unwrap().day(None).unwrap();
+    assert_eq!((done.status, day.halt().map(|it| it.kind())), (1, Some(HaltKind::GapUnfilled)), "{done:?}");
+    assert!(day.is_killed() && done.stderr.contains("MAY STILL BE OPEN"), "{done:?}");
+    let books = rig.nyse.books();
+    assert!(books.open_orders().all(|it| done.stderr.contains(it.first_id().as_str())), "{done:?}");
 }
 
 #[test]

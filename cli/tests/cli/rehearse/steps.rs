@@ -2,8 +2,8 @@
 
 use floorlink_simulator::{Assumption, Edition, Market, Protocol, Settings};
 
-use super::assumptions::{NEEDS_CIRCUMSTANCES, UNTRIED, needs_a_moment};
-use super::{PASSWORD, PROTOCOLS, Rig, for_each, settings};
+use super::assumptions::{NEEDS_CIRCUMSTANCES, needs_a_moment};
+use super::{EVERY_STEP, PASSWORD, PROTOCOLS, Rig, for_each, settings};
 use crate::support::finish;
 
 #[test]
@@ -11,7 +11,7 @@ fn against_the_simulator_every_step_passes_and_its_assumptions_are_confirmed() {
     for_each(PROTOCOLS, |protocol| {
         let rig = Rig::of(protocol);
         let skip: &[&str] = if protocol == Protocol::PillarFix { &["--skip", "cross-lapse"] } else { &[] };
-        let done = rig.rehearse(&[&["--assisted", "--break-rules"], skip].concat());
+        let done = rig.rehearse(&[&EVERY_STEP, skip].concat());
         done.assert_passed();
 
         let listed = finish(&mut rig.command(&["rehearse", "--list"]), b"").stdout;
@@ -26,9 +26,7 @@ fn against_the_simulator_every_step_passes_and_its_assumptions_are_confirmed() {
         assert_eq!(rig.assumptions("contradicted"), [""; 0], "{protocol:?}");
         let is_excused = |name: &String| {
             let assumption: Assumption = name.parse().unwrap();
-            UNTRIED.contains(&assumption)
-                || NEEDS_CIRCUMSTANCES.contains(&assumption)
-                || needs_a_moment(assumption, protocol)
+            NEEDS_CIRCUMSTANCES.contains(&assumption) || needs_a_moment(assumption, protocol)
         };
         let not_shown: Vec<_> =
             rig.assumptions("not_shown").into_iter().filter(|it| !is_excused(it)).collect();
@@ -37,8 +35,27 @@ fn against_the_simulator_every_step_passes_and_its_assumptions_are_confirmed() {
         let books = rig.nyse.books();
         assert!(books.orders().all(|it| it.symbol().to_string() == "NTEST" && it.qty().get() % 100 == 0));
         assert_eq!(rig.open_orders(), 0);
-        assert!(books.logons().len() < 15, "{}", books.logons().len());
+        assert!(books.logons().len() < 18, "{}", books.logons().len());
         assert!(!rig.report(1, "txt").contains(PASSWORD) && !rig.report(1, "json").contains(PASSWORD));
+    });
+}
+
+#[test]
+fn over_tls_it_passes_and_says_which_steps_need_to_see_the_line() {
+    for_each(PROTOCOLS, |protocol| {
+        let server = rcgen::generate_simple_self_signed(["localhost".into()]).unwrap();
+        let (certificate, key) = (server.cert.pem(), server.signing_key.serialize_pem());
+        let rig =
+            Rig::built(settings(protocol, Market::Nyse), |it| it.tls(&certificate, &key, None).unwrap());
+        std::fs::write(rig.path("ca.pem"), certificate).unwrap();
+        rig.configure("[tls]\nca = \"ca.pem\"\nserver_name = \"localhost\"");
+
+        let done = rig.rehearse(&["--only", "heartbeat,replace,answer-order,fill,recovery,failover"]);
+        let others = done.names().into_iter().filter(|name| done.verdict(name) != "passed");
+        assert_eq!((done.status, others.collect::<Vec<_>>()), (0, vec!["answer-order"]), "{done:?}");
+        assert_eq!((done.names().len(), rig.open_orders()), (8, 0));
+        let report = rig.report(1, "txt");
+        assert!(report.contains("under TLS") && report.contains("NTEST") && !report.contains(PASSWORD));
     });
 }
 
