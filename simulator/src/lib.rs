@@ -43,9 +43,10 @@ pub use books::{
     Liquidity, Logon, Order, OrderKey, Rejection, Report, Request, RequestKey, RequestKind, Status,
     Violation,
 };
+pub use floorlink_types::Market;
 pub use gateway::{Connection, ControlError, Gateway, Output, Site};
 pub use hours::DayKind;
 pub use market::Phase;
 pub use protocols::Protocol;
 pub use server::{Builder, Simulator, TimedOut, Wait};
-pub use settings::{Edition, Fallback, Fills, Market, SessionKind, Settings};
+pub use settings::{Edition, Fallback, Fills, SessionKind, Settings};

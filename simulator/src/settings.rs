@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use floorlink_types::{CompId, DayStart, Mpid, Price, Qty, Symbol, TradingDate};
+use floorlink_types::{CompId, DayStart, Market, Mpid, Price, Qty, Symbol, TradingDate};
 use pillar_fix::Tag;
 
 use crate::assumption::Readings;
@@ -18,27 +18,6 @@ pub enum Edition {
     V1_0,
     /// 2.6, of March 2026.
     V2_6,
-}
-
-/// The market that a member's gateway serves.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Market {
-    /// The New York Stock Exchange.
-    Nyse,
-    /// NYSE American.
-    American,
-    /// NYSE National.
-    National,
-    /// NYSE Arca.
-    Arca,
-    /// NYSE Texas.
-    Texas,
-}
-
-impl Market {
-    /// All five.
-    pub const ALL: &[Self] = &[Self::Nyse, Self::American, Self::National, Self::Arca, Self::Texas];
 }
 
 /// What a Pillar session is for. On UTPDirect every session enters orders.
@@ -174,7 +153,7 @@ impl Settings {
             lock_out: true,
             hold_crosses: false,
             trading_hours: false,
-            cancels_for_errors: true,
+            cancels_for_errors: false,
             days: BTreeMap::new(),
             check_ticks: None,
             ticks: BTreeMap::new(),
@@ -268,7 +247,7 @@ impl Settings {
         /// cut-offs, and NYSE's holidays. By default it does not, so that a test passes at any hour.
         trading_hours: bool;
         /// Whether, with trading hours on, NYSE takes the cancel of an on-close order between the cut-off for entry
-        /// and 15:58. Its rules allow that only to correct an error, which a gateway cannot tell. By default it does.
+        /// and 15:58. Its rules allow that only to correct an error, so by default it does not.
         cancels_for_errors: bool;
     }
 

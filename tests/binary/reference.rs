@@ -35,6 +35,31 @@ async fn changes_in_the_day_are_followed_and_outlive_a_restart_of_the_client() {
 }
 
 #[tokio::test]
+async fn a_symbols_own_tick_and_round_lot_are_published_and_enforced() {
+    let (ge, ibm) = (parse("GE"), parse("IBM"));
+    let rig = Rig::of(Settings::binary(Market::Arca).tick_of(ge, parse("0.005")).round_lot_of(ge, 10));
+    let (client, mut events) = rig.desk().await;
+    let data = client.reference_data();
+    for (symbol, tick, round_lot) in [(ge, "0.005", 10), (ibm, "0.01", 100)] {
+        assert_eq!(data.tick_class(symbol).unwrap().levels[1].quoting_tick, parse(tick));
+        assert_eq!(data.security(symbol).unwrap().round_lot, Qty::new(round_lot));
+    }
+
+    let at = |symbol, price| Order::limit(Side::Buy, 500, symbol, parse(price));
+    let showing_ten = |symbol| Order::reserve(Side::Buy, 500, symbol, ten(), 10);
+    open(&client, at(ge, "10.005")).await;
+    open(&client, showing_ten(ge)).await;
+    assert_eq!(client.submit(showing_ten(ibm)).await.unwrap_err().field(), Some("MaxFloor"));
+    for order in [at(ge, "10.002"), at(ibm, "10.005")] {
+        client.submit(order).await.unwrap();
+        assert_eq!(
+            next(&mut events, "rejected").await.update().unwrap().reason().unwrap().code(),
+            Some(9022)
+        );
+    }
+}
+
+#[tokio::test]
 async fn fifteen_thousand_symbols_are_each_read_once() {
     let rig = Rig::of(
         Settings::binary(Market::Arca).symbols((0..15_000).map(|number| parse(&format!("S{number}")))),

@@ -30,7 +30,7 @@ pub struct Args {
     pub(super) fill: Fill,
 
     /// The market of a member's gateway: nyse, american, national, arca or texas [default: nyse]
-    #[arg(long, value_parser = market)]
+    #[arg(long)]
     pub(super) market: Option<Market>,
 
     /// The edition of Pillar's floor broker specification [default: 2.6]
@@ -57,6 +57,10 @@ pub struct Args {
     /// 2026-12-22T14:29:00Z, or from `now`
     #[arg(long, value_name = "TIME", value_parser = start)]
     pub(super) clock: Option<Start>,
+
+    /// Take the cancel of an on-close order until 15:58, which NYSE allows only to correct an error
+    #[arg(long, requires = "clock")]
+    pub(super) cancels_for_errors: bool,
 
     /// Give a symbol a tick of its own, and check every price against its tick
     #[arg(long, value_name = "SYMBOL=PRICE", value_parser = of_symbol::<Price>)]
@@ -154,11 +158,6 @@ fn address(text: &str) -> Result<SocketAddr, String> {
     first.ok_or_else(|| "give a host and a port, such as 127.0.0.1:9878".into())
 }
 
-fn market(text: &str) -> Result<Market, String> {
-    let named = Market::ALL.iter().find(|market| format!("{market:?}").eq_ignore_ascii_case(text));
-    named.copied().ok_or_else(|| "give nyse, american, national, arca or texas".into())
-}
-
 /// Refuses an option that the chosen gateway has no use for.
 pub(super) fn check_options(args: &Args) -> anyhow::Result<()> {
     use Protocol::{PillarBinary, PillarFix, PillarFixMember, Utpdirect};
@@ -214,7 +213,8 @@ pub(super) fn settings(args: &Args) -> anyhow::Result<Settings> {
         );
         settings = settings.contradict(assumption);
     }
-    Ok(settings.trading_hours(args.clock.is_some()).hold_crosses(args.hold_crosses).fills(match args.fill {
+    settings = settings.trading_hours(args.clock.is_some()).cancels_for_errors(args.cancels_for_errors);
+    Ok(settings.hold_crosses(args.hold_crosses).fills(match args.fill {
         Fill::None => Fills::Never,
         Fill::Half => Fills::Half,
         Fill::All => Fills::Whole,

@@ -168,15 +168,15 @@ impl Gateway {
 
     /// When [`tick`](Self::tick) next has something to do.
     pub fn next_deadline(&self) -> Timestamp {
-        let wait = self.holds(Assumption::ReportsWaitForReplay);
-        let lines = self
-            .lines
-            .values()
-            .flat_map(|line| [Some(line.timer().0), line.resume, line.outbox.deadline(wait)]);
-        lines
-            .chain([self.market.deadline(), self.fill_held_until])
-            .flatten()
-            .fold(self.day_end, Timestamp::min)
+        // A test bed calls this several times for each heartbeat, and iterators are slow in an unoptimized build.
+        let mut next = sooner(sooner(self.day_end, self.market.deadline()), self.fill_held_until);
+        for line in self.lines.values() {
+            next = sooner(sooner(next, Some(line.timer().0)), line.resume);
+            if !line.outbox.is_empty() {
+                next = sooner(next, line.outbox.deadline(self.holds(Assumption::ReportsWaitForReplay)));
+            }
+        }
+        next
     }
 
     /// The next thing to do to a connection.
@@ -307,6 +307,9 @@ impl Gateway {
     /// Reports the events that the market has added to the books.
     pub(crate) fn report(&mut self) {
         let unreported = &self.market.books.events[self.reported..];
+        if unreported.is_empty() && self.fill_held_until.is_none() {
+            return;
+        }
         let mut events: Vec<_> = unreported.iter().map(|event| event.key).collect();
         if self.fill_held_until.take().is_some() {
             let overtakes = |kind| match kind {
@@ -360,6 +363,13 @@ impl Gateway {
 
     pub(crate) fn session_on(&self, connection: Connection) -> Option<SessionKey> {
         self.lines.get(&connection)?.session
+    }
+}
+
+fn sooner(time: Timestamp, other: Option<Timestamp>) -> Timestamp {
+    match other {
+        Some(other) if other.unix_nanos() < time.unix_nanos() => other,
+        _ => time,
     }
 }
 

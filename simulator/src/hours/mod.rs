@@ -129,7 +129,6 @@ impl Hours {
         let all_day = Self { early: Some(at(7, 0)), final_moments: None, has_late: true, ..Self::NYSE };
         let frozen_for = |span| Self { closing_freeze: span, no_cancels: span, ..all_day };
         match market {
-            Market::Nyse => Self::NYSE,
             Market::American => Self { has_opening_freeze: true, ..frozen_for(at(0, 10)) },
             // It has no auctions, so the simulator stands in for NYSE's.
             Market::National => all_day,
@@ -140,6 +139,7 @@ impl Hours {
                 ..frozen_for(MINUTE)
             },
             Market::Texas => frozen_for(MINUTE),
+            _ => Self::NYSE,
         }
     }
 }

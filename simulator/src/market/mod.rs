@@ -121,8 +121,11 @@ impl Market {
 
     /// When the clock next changes something.
     pub(crate) fn deadline(&self) -> Option<Timestamp> {
-        let window = self.windows.front().map(|&(deadline, _)| deadline);
-        window.into_iter().chain(self.clock.as_ref().and_then(Clock::deadline)).min()
+        match (self.windows.front(), self.clock.as_ref().and_then(Clock::deadline)) {
+            (Some(&(window, _)), Some(step)) => Some(window.min(step)),
+            (Some(&(window, _)), None) => Some(window),
+            (None, step) => step,
+        }
     }
 
     /// Accepts a firm's new order or cross.

@@ -101,8 +101,9 @@ fn orders_wait_for_the_opening_auction_and_none_is_taken_outside_the_hours() {
 }
 
 #[test]
-fn pillar_takes_on_close_orders_until_15_50_and_their_cancels_until_15_58() {
-    let mut nyse = floor("15:49:59.999");
+fn pillar_takes_on_close_orders_until_15_50_and_cancels_for_errors_until_15_58() {
+    let settings = Settings::pillar().trading_hours(true).cancels_for_errors(true);
+    let mut nyse = Pillar::of_market(Market::Nyse, settings, at("15:49:59.999"));
     nyse.enter(&[MOC, &changed(MOC, "11=B1"), "11=B2|59=7"]).wait_until("15:50");
     assert_eq!(nyse.code_for(&changed(&order(MOC), "11=LATE")), Some(9017));
     assert_eq!(nyse.code_for(&changed(&replace(MOC), "38=600")), Some(9017));
@@ -127,7 +128,7 @@ fn a_published_imbalance_lets_in_only_the_other_side_of_its_symbol() {
 #[test]
 fn utpdirect_has_the_earlier_cut_offs_of_its_own_text() {
     let loc = |id: u32| utp::order(&format!("OrderType=B|ClientOrderID=#{id}"));
-    let mut nyse = utpdirect(Settings::utpdirect(), "15:44:59");
+    let mut nyse = utpdirect(Settings::utpdirect().cancels_for_errors(true), "15:44:59");
     assert_eq!([nyse.code_for(&loc(1)), nyse.wait_until("15:45").code_for(&loc(2))], [None, Some(4004)]);
     nyse.publish_imbalance("IBM".parse().unwrap(), Side::Sell);
     assert_eq!([nyse.code_for(&loc(3)), nyse.code_for(&utp::cancel(""))], [None, None]);
@@ -137,12 +138,11 @@ fn utpdirect_has_the_earlier_cut_offs_of_its_own_text() {
 }
 
 #[test]
-fn a_test_can_forbid_the_cancels_that_are_only_for_errors() {
-    let strict = Settings::pillar().trading_hours(true).cancels_for_errors(false);
-    let mut nyse = Pillar::of_market(Market::Nyse, strict, at("15:49"));
+fn by_default_the_cancels_that_are_only_for_errors_are_rejected() {
+    let mut nyse = floor("15:49");
     assert_eq!(nyse.enter(&[MOC]).wait_until("15:50").code_for(&cancel("")), Some(9018));
 
-    let mut nyse = utpdirect(Settings::utpdirect().cancels_for_errors(false), "15:44");
+    let mut nyse = utpdirect(Settings::utpdirect(), "15:44");
     assert_eq!(nyse.code_for(&utp::order("OrderType=B")), None);
     assert!(nyse.wait_until("15:45").code_for(&utp::cancel("")).is_some());
 }

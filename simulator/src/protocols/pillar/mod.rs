@@ -63,11 +63,11 @@ fn application(settings: &Settings) -> &'static dyn Application {
 /// A market's SenderCompID(49) and LastMkt(30). The floor is NYSE's.
 pub(super) fn mic(market: Market) -> &'static str {
     match market {
-        Market::Nyse => "XNYS",
         Market::American => "XASE",
         Market::National => "XCIS",
         Market::Arca => "ARCX",
         Market::Texas => "XCHI",
+        _ => "XNYS",
     }
 }
 

@@ -1,5 +1,6 @@
 //! The values of the coded fields that floor brokers and members share. Each is read and written as a word, such as `on-close`.
 
+pub use floorlink_types::Market;
 use floorlink_types::Side;
 use pillar_fix::{Tag, Writer};
 
@@ -69,20 +70,6 @@ words! {
         DropCopy = "drop-copy",
         /// NYSE's own risk controls, on the binary gateway. It sends no order.
         RiskAdmin = "risk-admin",
-    }
-
-    /// One of NYSE's equity markets. A member's session serves one.
-    Market, "market" {
-        /// The New York Stock Exchange.
-        Nyse = "nyse",
-        /// NYSE American.
-        American = "american",
-        /// NYSE National.
-        National = "national",
-        /// NYSE Arca.
-        Arca = "arca",
-        /// NYSE Texas.
-        Texas = "texas",
     }
 }
 
@@ -268,27 +255,6 @@ coded! {
         Slp = "slp" Slp,
         /// A floor broker, or a broker on Texas.
         FloorBroker = "floor-broker" FloorBroker,
-    }
-}
-
-impl Market {
-    /// Its market identifier code, which is a session's TargetCompID(56).
-    #[doc(alias = "MIC")]
-    pub const fn mic(self) -> &'static str {
-        match self {
-            Self::Nyse => "XNYS",
-            Self::American => "XASE",
-            Self::National => "XCIS",
-            Self::Arca => "ARCX",
-            Self::Texas => "XCHI",
-        }
-    }
-}
-
-#[allow(clippy::derivable_impls, reason = "`words!` declares the enum")]
-impl Default for Market {
-    fn default() -> Self {
-        Self::Nyse
     }
 }
 

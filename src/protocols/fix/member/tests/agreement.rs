@@ -22,9 +22,8 @@ struct Nyse(sim::Gateway, sim::Connection);
 
 impl Nyse {
     fn new(market: Market, has_overnight: bool) -> Self {
-        let theirs = sim::Market::ALL.iter().find(|it| format!("{it:?}") == format!("{market:?}")).unwrap();
         // Only NYSE knows a symbol's round lot, so that rule is not one to agree on.
-        let settings = sim::Settings::member(*theirs).round_lot(1).overnight_sessions(has_overnight);
+        let settings = sim::Settings::member(market).round_lot(1).overnight_sessions(has_overnight);
         let mut gateway = sim::Gateway::new(settings, TIME);
         let line = gateway.connect(sim::Site::Primary).unwrap();
         let header = format!("35=A|34=1|49=FIRM01|56={}|52=20261224-14:30:00.000", market.mic());

@@ -1,5 +1,7 @@
 //! `floorlink sim`.
 
+mod drills;
+
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::path::Path;
