@@ -11,13 +11,15 @@ use std::time::{Duration, Instant};
 use std::{fmt, io};
 
 use floorlink_journal::{Storage, Worker};
+use floorlink_orders::OrderState;
 use floorlink_session::SessionState;
-use floorlink_types::{Now, Timestamp};
+use floorlink_types::{CompId, Now, Timestamp};
 use tokio::time::Sleep;
 
 use super::clock::Clock;
 use super::dial::Dial;
 use super::driver::Host;
+use super::listing;
 use super::runtime::has_gateway;
 use super::shared::{Actor, Mode, Shared};
 use super::workers::Workers;
@@ -65,6 +67,18 @@ impl VirtualProcess {
         });
         CURRENT.set(Some(process.clone()));
         Self(process)
+    }
+
+    /// Each session with a gateway that is still held: its name, its state in words, and its live orders.
+    pub fn sessions(&self) -> Vec<(CompId, String, Vec<OrderState>)> {
+        let describe = |shared: Arc<Shared>| {
+            let live = listing::orders(shared.clone()).filter(|order| !order.status.is_finished()).collect();
+            let core = &shared.lock().core;
+            let why = core.halt().map(|halt| format!(" ({halt})")).unwrap_or_default();
+            has_gateway(core)
+                .then(|| (core.journal().identity().sender, format!("{}{why}", core.state()), live))
+        };
+        self.0.sessions.borrow().iter().filter_map(Weak::upgrade).filter_map(describe).collect()
     }
 }
 

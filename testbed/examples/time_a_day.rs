@@ -1,6 +1,6 @@
 //! Times 24 hours on each protocol: logged on throughout, with an order each five minutes, both auctions and midnight.
 //!
-//! `cargo run --release --example time_a_day`
+//! `cargo run --example time_a_day`, or for one protocol `cargo run --example time_a_day -- pillar-binary`
 
 use std::time::{Duration, Instant};
 
@@ -30,13 +30,18 @@ async fn trade(process: Process) -> Outcome<usize> {
 }
 
 fn main() -> Outcome {
-    let start = at("08:00")?;
-    for (name, settings) in [
+    let (start, wanted) = (at("08:00")?, std::env::args().nth(1));
+    let mut protocols = vec![
         ("pillar-fix-member", Settings::member(Market::Nyse)),
         ("pillar-fix", Settings::pillar()),
         ("utpdirect", Settings::utpdirect()),
         ("pillar-binary", Settings::binary(Market::Nyse)),
-    ] {
+    ];
+    protocols.retain(|(name, _)| wanted.as_ref().is_none_or(|wanted| wanted == name));
+    if protocols.is_empty() {
+        return Err("name pillar-fix-member, pillar-fix, utpdirect or pillar-binary".into());
+    }
+    for (name, settings) in protocols {
         let bed = TestBed::new(start, start.saturating_add(DAY + Duration::from_secs(60)))
             .gateway("nyse", settings.trading_hours(true).fills(Fills::Whole))
             .faults(&[]);

@@ -138,7 +138,10 @@ impl TestBed {
             Ok(output) => {
                 Ok(Run { seed, output, gateways: std::mem::take(&mut world.gateways), faults, digest })
             }
-            Err(cause) => Err(Failure { seed, cause, faults, digest }),
+            Err(cause) => Err(Failure {
+                last_state: std::mem::take(&mut world.last_state),
+                ..Failure::new(seed, cause, faults, digest)
+            }),
         }
     }
 
@@ -170,11 +173,11 @@ impl TestBed {
             };
             let judged = self.run(seed, &program).and_then(|run| match catch(|| judge(&run)) {
                 Ok(()) => Ok(run),
-                Err(cause) => Err(Failure { seed, cause, faults: run.faults, digest: run.digest }),
+                Err(cause) => Err(Failure::new(seed, cause, run.faults, run.digest)),
             });
             match judged {
                 Ok(Run { faults, digest, .. }) if index == 0 && !replays(digest) => {
-                    return Err(Failure { seed, cause: DIFFERS.to_owned(), faults, digest });
+                    return Err(Failure::new(seed, DIFFERS.to_owned(), faults, digest));
                 }
                 Ok(_) => {}
                 Err(failure) if replays(failure.digest) => return Err(failure),

@@ -7,6 +7,7 @@
 
 mod bed;
 mod faults;
+mod last_state;
 mod process;
 mod run;
 mod wire;

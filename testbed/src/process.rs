@@ -16,6 +16,7 @@ use tokio::task::LocalSet;
 use tokio::time::Instant;
 
 use crate::bed::index_of;
+use crate::last_state;
 use crate::wire::VirtualDialer;
 use crate::world::{SharedWorld, Stop};
 
@@ -106,14 +107,21 @@ impl Process {
         let process = Self { world: world.clone(), gateways: gateways.clone(), seed, restarts, origin };
         let mut life = pin!(program(process));
         // It is dropped first, even in a panic, so that no destructor of the program's can send or journal anything.
-        let _alive = Alive::begin(world);
-        tasks.block_on(&runtime, async {
+        let alive = Alive::begin(world);
+        let outcome = tasks.block_on(&runtime, async {
             tokio::select! {
                 biased;
                 stop = keep_time(world, origin) => Err(stop),
                 output = &mut life => Ok(output),
             }
-        })
+        });
+        if let (Err(Stop::TimeIsUp), Some(clients)) = (&outcome, &alive.clients) {
+            let sessions = last_state::of_sessions(clients);
+            let mut world = world.lock();
+            world.last_state =
+                sessions.into_iter().chain(world.gateways.iter().map(last_state::of_gateway)).collect();
+        }
+        outcome
     }
 }
 

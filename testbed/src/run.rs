@@ -61,15 +61,22 @@ impl<T: fmt::Debug> fmt::Debug for Run<T> {
 }
 
 /// A seed that failed. It prints the seed, the cause and each fault, also with `{:?}`.
+///
+/// If the program had not returned, it also prints the state and the live orders of each session and gateway.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Failure {
     pub(crate) seed: u64,
     pub(crate) cause: String,
     pub(crate) faults: Vec<(Timestamp, Fault)>,
     pub(crate) digest: u64,
+    pub(crate) last_state: Vec<String>,
 }
 
 impl Failure {
+    pub(crate) fn new(seed: u64, cause: String, faults: Vec<(Timestamp, Fault)>, digest: u64) -> Self {
+        Self { seed, cause, faults, digest, last_state: Vec::new() }
+    }
+
     /// The seed, for [`TestBed::run`](crate::TestBed::run).
     pub fn seed(&self) -> u64 {
         self.seed
@@ -89,7 +96,8 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "seed {} failed: {}", self.seed, self.cause)?;
-        self.faults.iter().try_for_each(|(time, fault)| write!(f, "\n  {}: {fault}", NewYork(*time)))
+        self.faults.iter().try_for_each(|(time, fault)| write!(f, "\n  {}: {fault}", NewYork(*time)))?;
+        self.last_state.iter().try_for_each(|line| write!(f, "\n  {line}"))
     }
 }
 

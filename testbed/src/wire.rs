@@ -6,6 +6,7 @@ use std::task::{Context, Poll, Waker};
 
 use floorlink::Timestamp;
 use floorlink::transport::{Dialer, Target, Transport};
+use pillar_binary::{Layout, StreamAvail};
 
 use crate::world::{Link, SharedWorld};
 
@@ -40,7 +41,8 @@ impl Wire {
     }
 }
 
-/// Whether a write only keeps its connection alive: a Heartbeat or TestRequest of FIX, or a binary heartbeat.
+/// Whether a write only keeps its connection alive: a Heartbeat or TestRequest of FIX, a binary heartbeat, or the
+/// binary gateway's offers of its streams.
 pub(crate) fn is_heartbeat(bytes: &[u8]) -> bool {
     const LONGEST_BINARY: usize = 8;
     const LONGEST_FIX: usize = 160;
@@ -48,8 +50,16 @@ pub(crate) fn is_heartbeat(bytes: &[u8]) -> bool {
         [b'8', b'=', ..] if bytes.len() <= LONGEST_FIX => {
             matches!(bytes.split(|&byte| byte == 1).nth(2), Some(b"35=0" | b"35=1"))
         }
-        _ => bytes.len() <= LONGEST_BINARY,
+        _ => after_offers(bytes).len() <= LONGEST_BINARY,
     }
+}
+
+fn after_offers(mut bytes: &[u8]) -> &[u8] {
+    const TYPE: [u8; 2] = StreamAvail::TYPE.to_le_bytes();
+    while bytes.len() >= StreamAvail::LENGTH && bytes[0] == TYPE[0] && bytes[1] == TYPE[1] {
+        bytes = &bytes[StreamAvail::LENGTH..];
+    }
+    bytes
 }
 
 /// Connects each client of a test bed.

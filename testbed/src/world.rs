@@ -67,6 +67,8 @@ pub(crate) struct World {
     digest: DefaultHasher,
     /// Why the first step of the script that failed did so.
     pub(crate) failed_step: Option<String>,
+    /// If the program had not returned by the end: how each session and each gateway then stood.
+    pub(crate) last_state: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -119,6 +121,7 @@ impl World {
             faults: Vec::new(),
             digest: DefaultHasher::new(),
             failed_step: None,
+            last_state: Vec::new(),
         };
         for (time, name, step) in &bed.script {
             world.plan(*time, Action::Step(world.index_of(name), step.clone()));
@@ -167,8 +170,11 @@ impl World {
 
     /// When something next happens.
     pub(crate) fn next_due(&self) -> Timestamp {
-        let planned = self.agenda.first_key_value().map_or(self.end, |(&(time, _), _)| time.min(self.end));
-        self.gateways.iter().map(|(_, gateway)| gateway.next_deadline()).fold(planned, Timestamp::min)
+        let mut due = self.agenda.first_key_value().map_or(self.end, |(&(time, _), _)| time.min(self.end));
+        for (_, gateway) in &self.gateways {
+            due = due.min(gateway.next_deadline());
+        }
+        due
     }
 
     pub(crate) fn catch_up(&mut self) {

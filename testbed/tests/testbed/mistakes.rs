@@ -5,7 +5,7 @@ use floorlink::{AnyClient, Client, Pillar};
 use floorlink_simulator::Settings;
 use floorlink_testbed::{Fault, Outcome, Process, TestBed};
 
-use crate::support::{at, buy};
+use crate::support::{at, buy, order};
 
 fn bed() -> TestBed {
     crate::support::bed(Settings::pillar()).faults(&[])
@@ -20,7 +20,27 @@ fn a_program_that_hangs_fails_with_its_seed_and_its_faults() {
     let hangs = async |_| std::future::pending().await;
     assert_eq!(
         cause(bed().fault_at(at("10:01"), Fault::Crash), hangs),
-        "seed 7 failed: the program had not returned by 2026-12-22 10:15:00.000\n  2026-12-22 10:01:00.000: crash"
+        "seed 7 failed: the program had not returned by 2026-12-22 10:15:00.000\n  2026-12-22 10:01:00.000: crash\n  \
+         gateway nyse was in phase Trading, with 0 open orders"
+    );
+}
+
+#[test]
+fn a_program_that_waits_for_ever_fails_with_the_live_orders_of_both_ends() {
+    let waits = async |process: Process| {
+        let (client, _events) = AnyClient::connect(process.config("nyse")).await?;
+        client.submit(order().id("A1".parse()?)).await?.finished().await?;
+        Ok(())
+    };
+    let bed = TestBed::new(at("10:00"), at("10:15")).gateway("nyse", Settings::pillar()).faults(&[]);
+    assert_eq!(
+        cause(bed, waits).lines().skip(1).collect::<Vec<_>>(),
+        [
+            "  session SIM01 was ready, with 1 live order",
+            "    A1 buy 100 IBM at 10.00: open, 0 filled, 100 left",
+            "  gateway nyse was in phase Trading, with 1 open order",
+            "    A1 buy 100 IBM at 10.00, of SIM01: 0 filled, 100 left",
+        ]
     );
 }
 
