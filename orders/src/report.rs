@@ -42,6 +42,7 @@ pub struct Report {
     /// Whether a new fill never follows a later report of its order, as on UTPDirect. Its LeavesQty is then believed.
     pub is_in_order: bool,
     /// Whether it must be [clarified](crate::OrderStore::clarify) before it is matched, as on the binary gateway.
+    /// Such a bust is a correction if it has a new deal.
     pub is_ambiguous: bool,
 }
 

@@ -95,3 +95,24 @@ fn allocations_add_no_volume_and_leave_no_order_open_whichever_mpid_they_name() 
         });
     }
 }
+
+#[test]
+fn a_feed_of_fills_only_takes_a_fill_from_before_a_replace_out_of_its_holdings() {
+    run(async {
+        let rig = rig(SessionKind::DropCopyOfFills);
+        let (copy, mut events) = rig.connect::<DropCopy>("COPY1").await;
+        let (desk, _) = rig.desk().await;
+        let ticket = desk.submit(limit(Buy, 500, "A1")).await.unwrap();
+        ticket.accepted().await.unwrap();
+        let busted = rig.nyse.fill("A1", 100, v("187")).unwrap();
+        rig.nyse.fill("A1", 50, v("187")).unwrap();
+        ticket.replace(Change::new().qty(600)).await.unwrap().confirmed().await.unwrap();
+        rig.nyse.bust(busted).unwrap();
+
+        let Event::Filled(fill) = next(&mut events, "filled").await else { unreachable!() };
+        let Event::Busted(bust) = next(&mut events, "busted").await else { unreachable!() };
+        assert_eq!(bust.amends(), Some(fill.execution().key()));
+        assert_eq!(orders(&copy), ["DESK1/ABCD/A1 open 50+350"]);
+        assert_eq!(copy.holdings().iter().map(|holding| holding.bought).sum::<u64>(), 50);
+    });
+}

@@ -18,6 +18,7 @@ mod disk;
 mod group;
 mod network;
 mod plan;
+mod rare_busts;
 mod rules;
 #[cfg(feature = "standby")]
 mod standby;

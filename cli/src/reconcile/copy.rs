@@ -1,9 +1,7 @@
 //! Copies one day of a drop copy's journal into the form that the reconciler takes.
 
-use std::collections::HashSet;
-
 use floorlink::journal::Journal;
-use floorlink::{Event, OrderState, ProtocolKind, Status, TradingDate};
+use floorlink::{Event, OrderState, Status, TradingDate};
 use floorlink_reports::reconcile::{DropCopyDay, Fate, JournalDay};
 
 use super::ours::{add_trade, order_of};
@@ -17,19 +15,11 @@ pub fn day(
 ) -> anyhow::Result<(DropCopyDay, Option<String>)> {
     let (reading, mut copy) = (Reading::begin(journal)?, DropCopyDay::new(name, date));
     copy.set_market(journal.party());
-    let (mut early, mut deals) = (Vec::new(), HashSet::new());
+    let mut early = Vec::new();
     for event in journal.fills(date)? {
         let event = event?;
         let (Event::Filled(it) | Event::Busted(it) | Event::Corrected(it)) = &event else { continue };
-        let (part, execution) = (origin(&mut copy, it.order()), *it.execution());
-        // On binary, only its new deal tells a correction from a bust. Without the replace that joins it to its
-        // fill, as on a feed of fills only, the session took it for a bust.
-        let has_new_deal = journal.kind() == ProtocolKind::BinaryEcho
-            && execution.deal.is_some_and(|deal| deals.insert((it.order().origin, deal)));
-        part.set_time(event.time());
-        if !(has_new_deal && it.amends().is_some_and(|fill| part.correct_by_key(fill, execution))) {
-            early.extend(add_trade(part, &event).map(|fill| (*it.order(), fill)));
-        }
+        early.extend(add_trade(origin(&mut copy, it.order()), &event).map(|fill| (*it.order(), fill)));
     }
     early.into_iter().for_each(|(order, fill)| _ = origin(&mut copy, &order).bust_by_key(fill));
     let day = journal.day(date)?;

@@ -5,13 +5,15 @@ use floorlink_types::{Occurrence, Price, Qty, TradedExposure};
 use super::executions::{ExecType, ExecutionRecord, NONE, ReportedFields};
 use super::{LinkKey, OrderKey, OrderStore};
 
-use crate::{Change, ChangeKind, ChangeSink, Contradiction, Report, Status, Trade};
+use crate::{Change, ChangeKind, ChangeSink, Contradiction, Report, ReportKind, Status, Trade};
 
 /// A bust or a correction that waits for its fill.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct PendingAmendment {
-    place: u32,
-    trade: Trade,
+    pub(super) place: u32,
+    pub(super) trade: Trade,
+    /// Whether only its fill can show if it is a bust or a correction.
+    pub(super) is_ambiguous: bool,
     /// Whether it has been emitted as a change.
     is_emitted: bool,
     /// Whether another fill of the order can have the ExecID that it names.
@@ -26,7 +28,7 @@ struct Referred {
 }
 
 /// Whether an amendment's own figures can be those of `fill`. It may leave them zero.
-fn fits(exec_type: ExecType, stated: &ReportedFields, fill: &ExecutionRecord) -> bool {
+pub(super) fn fits(exec_type: ExecType, stated: &ReportedFields, fill: &ExecutionRecord) -> bool {
     let has_qty = [Qty::ZERO, fill.volume.qty, fill.reported.qty].contains(&stated.qty);
     let has_price = [Price::ZERO, fill.volume.price, fill.reported.price].contains(&stated.price);
     has_qty && (exec_type == ExecType::Correction || has_price)
@@ -43,6 +45,9 @@ impl OrderStore {
         trade: &Trade,
         sink: &mut impl ChangeSink,
     ) -> Option<Contradiction> {
+        let link = self.link_to_amend(link, report, [trade.id, trade.refers_to.unwrap_or(trade.id)]);
+        let has_new_deal = report.is_ambiguous && self.is_correction(link, trade);
+        let exec_type = if has_new_deal { ExecType::Correction } else { exec_type };
         let (order, new) = (self.link(link).order, ReportedFields::of(link, report, trade));
         let referred = self.referred(exec_type, trade, &new, report.exec_ids_restart);
         let fill = referred.map(|referred| referred.place);
@@ -64,19 +69,21 @@ impl OrderStore {
         let order = fill.map_or(order, |place| self.executions.records.order(place));
         let (place, _) = self.book_execution(order, exec_type, trade, new, latest);
         let Some(Referred { place: fill, is_ambiguous }) = referred else {
-            return self.amend_unknown(place, trade, report.exec_ids_restart, sink).or(contradiction);
+            return self.amend_unknown(place, report, trade, sink).or(contradiction);
         };
         let (filled, leaves) = (self.order(order).cum_qty, self.order(order).leaves_qty);
         self.apply_to(fill, place, *trade, sink);
         let is_overfill = self.order(order).cum_qty > filled && self.is_overfilled(link, report, Qty::ZERO);
         if exec_type == ExecType::Correction {
-            if !report.is_in_order {
+            // The binary gateway can offer an old stream after a newer one.
+            if !report.is_in_order || has_new_deal {
                 self.restore_last_correction(fill, trade, sink);
             }
             self.apply_waiting(place, fill, sink);
             // A bust that came early may state the corrected price.
             self.apply_waiting(fill, fill, sink);
         }
+        self.update_exposure(order);
         contradiction
             .or(is_ambiguous.then_some(Contradiction::FillAmbiguous))
             .or(is_overfill.then_some(Contradiction::Overfill))
@@ -192,11 +199,11 @@ impl OrderStore {
     fn amend_unknown(
         &mut self,
         place: u32,
+        report: &Report,
         trade: &Trade,
-        ids_restart: bool,
         sink: &mut impl ChangeSink,
     ) -> Option<Contradiction> {
-        let ExecutionRecord { order, exec_type, volume, .. } = self.executions.records.get(place);
+        let ExecutionRecord { order, exec_type, volume, reported, .. } = self.executions.records.get(place);
         let filled = self.order(order).cum_qty;
         if exec_type == ExecType::Bust && trade.refers_to.is_none() && filled > Qty::ZERO {
             // It names no fill. Only this order's own can go, or another's would leave the position.
@@ -210,15 +217,22 @@ impl OrderStore {
             // It is emitted after its fill, unless that may never come: the fill may be older than the store,
             // or lost in the failure that left its order unknown or resolved by an operator.
             let state = self.order(order);
-            let is_emitted =
+            let may_never_come =
                 self.record_id(order).is_none() || state.status == Status::Unknown || state.is_resolved;
-            let awaited = (self.executions.id_holder(order), trade.refers_to.unwrap_or(trade.id));
+            // To call a correction a bust would take away a trade that stands, and no event undoes a bust.
+            let is_ambiguous = report.is_ambiguous && trade.deal.is_some();
+            let is_emitted = may_never_come && !is_ambiguous;
+            let awaited = (self.link(reported.under).id_space, trade.refers_to.unwrap_or(trade.id));
             self.executions.waiting.entry(awaited).or_default().push(PendingAmendment {
                 place,
                 trade: *trade,
+                is_ambiguous,
                 is_emitted,
-                ids_restart,
+                ids_restart: report.exec_ids_restart,
             });
+            if may_never_come && is_ambiguous {
+                self.emit(sink, Change::plain(ChangeKind::Restated, order, report.id));
+            }
             if !is_emitted {
                 return Some(Contradiction::FillMissing);
             }
@@ -232,12 +246,13 @@ impl OrderStore {
     pub(super) fn apply_waiting(&mut self, place: u32, fill: u32, sink: &mut impl ChangeSink) {
         let mut due = self.take_waiting(place, fill);
         let mut next = 0;
-        while let Some(&PendingAmendment { place, .. }) = due.get(next) {
+        while let Some(&PendingAmendment { place, is_ambiguous, .. }) = due.get(next) {
             next += 1;
-            if self.executions.records.get(place).exec_type == ExecType::Correction {
+            if is_ambiguous || self.executions.records.get(place).exec_type == ExecType::Correction {
                 due.extend(self.take_waiting(place, fill));
             }
         }
+        self.clarify_waiting(fill, &mut due);
         // The last correction and one bust have the effect of them all, and one entry has room for few events.
         let is_bust = |waiting: &&PendingAmendment| {
             self.executions.records.get(waiting.place).exec_type == ExecType::Bust
@@ -246,7 +261,8 @@ impl OrderStore {
             (due.iter().rfind(|it| !is_bust(it)).copied(), due.iter().find(is_bust).copied());
         due.iter().for_each(|waiting| self.executions.records.set_fill(waiting.place, fill));
         for PendingAmendment { mut place, trade, is_emitted, .. } in correction.into_iter().chain(bust) {
-            let ExecutionRecord { order, exec_type, reported, .. } = self.executions.records.get(place);
+            let ExecutionRecord { exec_type, reported, .. } = self.executions.records.get(place);
+            let order = self.executions.records.order(fill);
             if is_emitted && exec_type == ExecType::Bust && trade.qty > Qty::ZERO {
                 // The application has taken these shares off already.
                 self.apply_to(fill, place, trade, &mut ());
@@ -264,17 +280,35 @@ impl OrderStore {
     /// Removes and gives the amendments that name the execution at `place`, and can be about `fill`.
     fn take_waiting(&mut self, place: u32, fill: u32) -> Vec<PendingAmendment> {
         let named = self.executions.records.get(place);
-        let awaited = (self.executions.id_holder(named.order), named.id);
+        let awaited = (self.link(named.reported.under).id_space, named.id);
         let Some(waiting) = self.executions.waiting.remove(&awaited) else { return Vec::new() };
         // One that has been emitted may be about an earlier day's fill with the same id.
         let (due, rest): (Vec<_>, Vec<_>) = waiting.into_iter().partition(|waiting| {
             let (it, fill) = (self.executions.records.get(waiting.place), self.executions.records.get(fill));
             let is_named = !waiting.ids_restart || it.reported.under == fill.reported.under;
-            fits(it.exec_type, &it.reported, &fill) || (is_named && !waiting.is_emitted)
+            let is_in_its_order =
+                self.executions.id_holder(it.order) == self.executions.id_holder(named.order);
+            (fits(it.exec_type, &it.reported, &fill) || (is_named && !waiting.is_emitted))
+                && (is_in_its_order || self.names_in_other_order(waiting, place))
         });
         if !rest.is_empty() {
             self.executions.waiting.insert(awaited, rest);
         }
         due
+    }
+
+    /// Whether a waiting amendment of an external order names the execution at `place`, which is another order's.
+    fn names_in_other_order(&mut self, waiting: &PendingAmendment, place: u32) -> bool {
+        let ExecutionRecord { order, exec_type, reported, .. } = self.executions.records.get(waiting.place);
+        let kind = if exec_type == ExecType::Bust { ReportKind::Bust } else { ReportKind::Correction };
+        let link = *self.link(reported.under);
+        let report = Report {
+            side: reported.side,
+            symbol: self.symbol(order),
+            exec_ids_restart: waiting.ids_restart,
+            is_ambiguous: waiting.is_ambiguous,
+            ..Report::new(kind(waiting.trade), link.id)
+        };
+        self.record_id(order).is_none() && self.named_execution(link.id_space, &report) == Some(place)
     }
 }

@@ -6,7 +6,8 @@ use floorlink_types::{DealId, ExecId, Occurrence, Price, Qty, Side, Timestamp, T
 
 use super::amendments::PendingAmendment;
 use super::records::Records;
-use super::{LinkKey, OrderKey};
+use super::unseen_replaces::ByExecId;
+use super::{IdSpace, LinkKey, OrderKey};
 use crate::Trade;
 use crate::arena::Arena;
 use crate::index::Index;
@@ -80,10 +81,11 @@ pub(super) struct Executions {
     pub(super) ids: Index,
     /// On a drop copy, the latest execution of each first ClOrdID and ExecID, whichever session it is of.
     pub(super) across_origins: Index,
+    pub(super) by_exec_id: ByExecId,
     /// On a drop copy, for each order whose id was used before, the first order that had it.
     id_holders: HashMap<OrderKey, OrderKey>,
     /// The busts and corrections that wait for the execution that they name, oldest first.
-    pub(super) waiting: HashMap<(OrderKey, ExecId), Vec<PendingAmendment>>,
+    pub(super) waiting: HashMap<(IdSpace, ExecId), Vec<PendingAmendment>>,
     /// For each corrected fill, the correction that the gateway made last, and its place.
     pub(super) last_corrections: HashMap<u32, (u32, Trade)>,
     /// What is counted as traded without a fill, as an operator has resolved its order as filled.

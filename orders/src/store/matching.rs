@@ -133,6 +133,12 @@ impl OrderStore {
         time: Timestamp,
     ) -> LinkKey {
         let id_space = report.origin.map_or(IdSpace::OURS, |origin| self.add_id_space(origin));
+        if order.is_none()
+            && let Some(place) = self.named_execution(id_space, report)
+        {
+            // It amends a fill from before a replace that the store never saw.
+            return self.executions.records.under(place);
+        }
         // Only a report that says so shows that a request is on its way.
         let progress = if report.kind == ReportKind::Pending { Progress::Sent } else { Progress::Unknown };
         let new = |id, kind| NewLink {

@@ -21,6 +21,7 @@ mod reports;
 mod requests;
 mod traded;
 mod trades;
+mod unseen_replaces;
 mod valuation;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};

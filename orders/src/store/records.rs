@@ -8,7 +8,7 @@ use super::{LinkKey, OrderKey};
 use crate::arena::Arena;
 use crate::packed_id::{IdPacker, PackedId};
 
-/// The fields of an [`ExecutionRecord`] that never change. It is flat, and a flag stands in for an `Option`
+/// The fields of an [`ExecutionRecord`] that no amendment of a fill changes. It is flat, and a flag stands in for an `Option`
 /// that would need padding.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct PackedRecord {
@@ -111,6 +111,10 @@ impl Records {
         self.packed.get(place).order
     }
 
+    pub(super) fn id(&self, place: u32) -> ExecId {
+        self.exec_ids.unpack(self.packed.get(place).id)
+    }
+
     /// The link whose ClOrdID an execution came under.
     pub(super) fn under(&self, place: u32) -> LinkKey {
         self.packed.get(place).under
@@ -125,6 +129,11 @@ impl Records {
     #[cold]
     pub(super) fn amend(&mut self, fill: u32, qty: Qty, price: Price) {
         self.amended.insert(fill, (qty, price));
+    }
+
+    /// Says whether the amendment at `place` is a bust or a correction, once its fill has shown that.
+    pub(super) fn set_exec_type(&mut self, place: u32, exec_type: ExecType) {
+        self.packed.get_mut(place).exec_type = exec_type;
     }
 
     /// Notes that the bust or correction at `place` has been applied to `fill`.

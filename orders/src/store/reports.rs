@@ -224,6 +224,21 @@ impl OrderStore {
             self.set_progress(key, Progress::Done);
         }
         self.order_mut(link.order).may_hide_shares = false;
+        if self.is_filled_short(link.order) {
+            // The gateway ends only an open order. Either a bust reopened this one, or the fill that left no
+            // shares was a trade booked again after this report, and overtook it.
+            self.order_mut(link.order).status = Status::Open;
+        }
         self.advance(link.order, cause)
+    }
+
+    /// Whether reports have called an order of ours filled, though fewer shares stand traded than it has.
+    fn is_filled_short(&self, key: OrderKey) -> bool {
+        let order = self.order(key);
+        order.status == Status::Filled
+            && !order.is_resolved
+            && order.cum_qty < self.link(order.in_force).qty
+            && self.kind(key) == RequestKind::Order
+            && self.record_id(key).is_some()
     }
 }

@@ -187,8 +187,11 @@ impl OrderStore {
         order.add_traded(trade.qty, trade.price);
         order.consumed_qty = order.consumed_qty.saturating_add(trade.qty);
         let computed = order.leaves_qty.saturating_sub(trade.qty);
-        if order.status.is_finished() && order.cum_qty < total {
-            // A fill that comes after the cancel leaves the order cancelled.
+        // A fill that comes after the cancel leaves the order cancelled. One that left shares open does so
+        // even if it makes up the total, as it can while its bust has yet to be applied.
+        if order.status.is_finished()
+            && (order.cum_qty < total || order.status == Status::Canceled && reported > Some(Qty::ZERO))
+        {
             return;
         }
         if first.kind == RequestKind::Cross {

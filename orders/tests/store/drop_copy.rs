@@ -1,7 +1,8 @@
 //! Other sessions' orders, whose ids can collide.
 
 use floorlink_orders::Status::{self, *};
-use floorlink_orders::{ChangeKind, Origin, Report};
+use floorlink_orders::{ChangeKind, Origin, Report, ReportKind};
+use floorlink_types::Side;
 
 use crate::desk::*;
 
@@ -93,4 +94,68 @@ fn a_replace_and_a_cancel_join_the_chain_that_they_name() {
     // The id was a bulk cancel's, and comes again for an order from before the feed began.
     assert_eq!(desk.hear(copy("9", naming("B", canceled("K")))), [ChangeKind::Canceled]);
     assert_eq!(all(&desk), [(Canceled, 0, 0); 2]);
+}
+
+fn in_deal(deal: &str, mut report: Report) -> Report {
+    if let ReportKind::Fill(trade) | ReportKind::Bust(trade) | ReportKind::Correction(trade) =
+        &mut report.kind
+    {
+        trade.deal = Some(parse(deal));
+    }
+    copy("1", report)
+}
+
+#[test]
+fn an_amendment_finds_its_fill_across_a_replace_that_was_never_seen() {
+    for has_later_fill in [false, true] {
+        let mut desk = Desk::default();
+        desk.hear(in_deal("1", fill("A", "E1", 100, 400)));
+        let later = has_later_fill.then(|| desk.hear(in_deal("2", fill("R", "E2", 50, 350))));
+        for (report, kind, value) in [
+            (in_deal("3", correction("R", "K1", "E1", 100, "11")), ChangeKind::Corrected, 1100),
+            (in_deal("3", bust("R", "B1", "K1")), ChangeKind::Busted, 0),
+        ] {
+            assert_eq!(desk.hear(report.clone()), [kind]);
+            assert_eq!(desk.hear(report), []);
+            assert_eq!(desk.holds().1, (value + if has_later_fill { 500 } else { 0 }).to_string());
+        }
+        assert_eq!(all(&desk)[0], (Open, 0, 400));
+        assert_eq!(all(&desk)[1..], Vec::from_iter(later.map(|_| (Open, 50, 350))));
+    }
+}
+
+#[test]
+fn a_bust_that_overtook_its_fill_finds_it_across_a_replace() {
+    let mut desk = Desk::default();
+    desk.hear(in_deal("1", bust("R", "B1", "E1")));
+    desk.hear(in_deal("1", fill("A", "E1", 100, 400)));
+    assert_eq!((desk.holds().0, desk.net), (0, 0));
+}
+
+#[test]
+fn the_deal_decides_between_orders_that_share_an_execution_id() {
+    let mut desk = Desk::default();
+    for (id, deal) in [("A", "1"), ("B", "2"), ("C", "3")] {
+        desk.hear(in_deal(deal, fill(id, "E1", 100, 400)));
+    }
+    desk.hear(in_deal("2", bust("R", "B1", "E1")));
+    desk.hear(in_deal("9", correction("S", "K1", "E1", 100, "11")));
+    assert_eq!(all(&desk)[..3], [(Open, 100, 400), (Open, 0, 400), (Open, 100, 400)]);
+    assert_eq!(desk.holds().1, "2000");
+}
+
+#[test]
+fn a_bust_spares_the_fill_of_another_origin_deal_symbol_or_side() {
+    let its_own = || in_deal("1", bust("R", "B1", "E1"));
+    for other in [
+        Report { origin: Some(origin("S2", "ABCD")), ..its_own() },
+        in_deal("2", bust("R", "B1", "E1")),
+        Report { symbol: Some(parse("GE")), ..its_own() },
+        Report { side: Some(Side::Sell), ..its_own() },
+    ] {
+        let mut desk = Desk::default();
+        desk.hear(in_deal("1", fill("A", "E1", 100, 400)));
+        desk.hear(other);
+        assert_eq!(all(&desk), [(Open, 100, 400), (Unknown, 0, 0)]);
+    }
 }

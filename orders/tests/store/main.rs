@@ -10,6 +10,7 @@ mod exec_ids;
 mod ids;
 mod model;
 mod nonsense;
+mod out_of_turn;
 mod parents;
 mod pending;
 mod reopened;

@@ -93,7 +93,10 @@ impl Audit<'_> {
                 .chain(&blind.touched.grown)
                 .chain(&blind.touched.overstated)
                 .copied()
-                .chain(reordered);
+                .chain(reordered)
+                .chain(
+                    books.orders().map(nyse::Order::key).filter(|&key| self.is_on_late_stream(books, key)),
+                );
             assert!(
                 orders.any(|order| books[order].ids().iter().any(is_named)),
                 "guarantee 6: no fault accounts for the alarm: {text}"

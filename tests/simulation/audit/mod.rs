@@ -1,6 +1,7 @@
 //! The checkers. They watch the disk, the socket, the events and the gateway's books, and share no
 //! logic with the client. A breach is a panic that names its guarantee or its control.
 
+mod amendments;
 mod books;
 mod cancels;
 mod events;

@@ -6,6 +6,7 @@ use floorlink::{ClOrdId, Event, ExecId, Fill, Price, Qty, TradingDate, Update};
 use floorlink_simulator::{self as nyse, Books, CancelCause, EventKind, OrderKey, RequestKind};
 
 use super::Audit;
+use super::amendments::History;
 use super::books::{Blind, emptied_by_replace};
 use crate::tally::Fate;
 
@@ -86,7 +87,9 @@ impl Audit<'_> {
     /// Pairs the two sides' events, and says for each of the gateway's whether the application was told.
     pub(super) fn compare_events(&mut self, books: &Books, blind: &Blind) -> Vec<bool> {
         let facts: Vec<_> = books.events().iter().map(|event| Fact::of_gateway(books, event)).collect();
-        let told = self.pair_events(books, &facts, blind);
+        let histories = self.amended_trades(books);
+        let told = self.pair_events(books, &facts, blind, &histories);
+        let judged = self.compare_outcomes(books, blind, &histories);
         // The orders of which the client has missed something, so that it may count their shares otherwise.
         let mut out_of_step: HashSet<OrderKey> = blind.forgotten.iter().copied().collect();
         let (reordered, mut lost_fills) = (self.reordered(books), 0);
@@ -102,6 +105,7 @@ impl Audit<'_> {
             let is_in_step = !out_of_step.contains(&order.key());
             let is_vague = self.is_vague(blind, order.key());
             match told[index] {
+                _ if judged.contains_key(&index) => {}
                 None if is_vague && !fact.is_trade() => {}
                 Some(told) if is_vague && is_in_step && !reordered.contains(&index) => {
                     let filled = told.update().map(|update| update.order().filled);
@@ -128,7 +132,11 @@ impl Audit<'_> {
                 }
             }
         }
-        let told = told.iter().map(Option::is_some).collect();
+        let told = told
+            .iter()
+            .enumerate()
+            .map(|(index, told)| *judged.get(&index).unwrap_or(&told.is_some()))
+            .collect();
         (0..lost_fills).for_each(|_| self.tally.fate(Fate::FillLostWithGateway));
         told
     }
@@ -157,7 +165,13 @@ impl Audit<'_> {
     }
 
     /// The application's event for each of the gateway's. One that has no counterpart there is a breach.
-    fn pair_events(&self, books: &Books, facts: &[Option<Fact>], blind: &Blind) -> Vec<Option<&Event>> {
+    fn pair_events(
+        &self,
+        books: &Books,
+        facts: &[Option<Fact>],
+        blind: &Blind,
+        histories: &[History],
+    ) -> Vec<Option<&Event>> {
         let ids = books.orders().flat_map(|order| order.ids().iter().map(move |&id| (id, order)));
         let orders: HashMap<ClOrdId, &nyse::Order> = ids.collect();
         let mut untold: HashMap<(OrderKey, Fact), VecDeque<usize>> = HashMap::new();
@@ -186,6 +200,9 @@ impl Audit<'_> {
             let is_added = update.reason().is_some_and(|why| why.text().ends_with("leave no shares"));
             if is_added && emptied.contains(&order.key()) {
                 // The client adds this to the `replaced` event that ended the order.
+                continue;
+            }
+            if self.is_told_out_of_turn(books, histories, *place, event) {
                 continue;
             }
             let counterparts = untold.get_mut(&(order.key(), fact));
