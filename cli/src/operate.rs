@@ -42,9 +42,7 @@ impl Sending {
     pub fn send(&self, command: &Command, folder: &Path) -> Result<Delivery, Failure> {
         let by = Attribution::current().because(self.reason.as_deref().unwrap_or_default());
         command.send(folder, &by, self.patience()).map_err(|error| match error {
-            Error::Command(_) | Error::Decision(_) => {
-                anyhow!(error).context("the command was not carried out").into()
-            }
+            Error::Command(_) => anyhow!(error).context("the command was not carried out").into(),
             error => journal::failure(error),
         })
     }

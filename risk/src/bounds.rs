@@ -24,9 +24,12 @@ pub(super) struct Bounds {
     has_others: bool,
 }
 
-/// Price protection for each tier of reference prices, in billionths of one percent.
+/// Price protection, as parts of the reference price in units of 2^-64. Each is rounded down, and is less than the whole.
 #[derive(Debug)]
-struct Band([u64; 3]);
+struct Band {
+    by_tier: [u64; 3],
+    least: u64,
+}
 
 impl Bounds {
     pub(super) fn of(limits: &Limits) -> Self {
@@ -66,16 +69,20 @@ impl Bounds {
 
 impl Band {
     fn of(protection: &PriceProtection) -> Self {
-        Self(protection.by_tier().map(|percent| percent.nanos().try_into().unwrap_or(u64::MAX)))
+        let whole = Percent::whole(100).nanos();
+        let by_tier =
+            protection.by_tier().map(|percent| ((percent.nanos().min(whole - 1) << 64) / whole) as u64);
+        Self { by_tier, least: by_tier.into_iter().fold(u64::MAX, u64::min) }
     }
 
     #[inline(always)]
     fn takes(&self, side: Side, price: Price, reference: Price) -> bool {
-        const WHOLE: u64 = Percent::whole(100).nanos() as u64;
         let (near, far) = if side.is_buy() { (reference, price) } else { (price, reference) };
-        let Some(through) = far.nanos().checked_sub(near.nanos()) else { return true };
-        let percent = self.0[PriceProtection::tier(reference)];
-        u128::from(through) * u128::from(WHOLE) <= u128::from(reference.nanos()) * u128::from(percent)
+        let is_within = |part: u64| {
+            let room = (u128::from(reference.nanos()) * u128::from(part)) >> 64;
+            far.nanos().saturating_sub(near.nanos()) <= room as u64
+        };
+        far <= near || is_within(self.least) || is_within(self.by_tier[PriceProtection::tier(reference)])
     }
 }
 
@@ -129,23 +136,21 @@ impl RiskGate {
     ) -> bool {
         match self.limited_scopes.get(position.0) {
             Some(LimitedScopes::One(scope)) => self.is_within_scope(scope, terms, market, value, now),
-            Some(LimitedScopes::Any(scopes)) => {
-                self.is_within_each(scopes, terms, attributes, market, value, now)
-            }
-            Some(LimitedScopes::NotFound) | None => false,
+            other => self.is_within_each(other, terms, attributes, market, value, now),
         }
     }
 
     #[inline(never)]
     fn is_within_each(
         &self,
-        scopes: &[LimitedScope],
+        scopes: Option<&LimitedScopes>,
         terms: &Terms,
         attributes: &OrderAttributes,
         market: &SymbolMarket,
         value: Price,
         now: &Now,
     ) -> bool {
+        let Some(LimitedScopes::Any(scopes)) = scopes else { return false };
         let order = Candidate { terms, attributes, market, replaces: None };
         scopes.iter().all(|scope| {
             let scoped = &self.scoped_limits[scope.limits as usize];
@@ -218,5 +223,37 @@ impl ScopeLimits {
             && limits.max_percent_of_volume.is_none_or(is_small)
             && limits.max_position.is_none_or(|limit| worst() <= limit.into())
             && limits.order_rate.is_none_or(|window| self.order_rate.at_most() < window.max.into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_band_takes_no_price_past_its_edge_and_each_that_is_a_billionth_inside() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..20_000 {
+            let [low, middle, high] = [(); 3].map(|()| Percent::from_nanos(random.u128(1..=100_000_000_000)));
+            let protection = PriceProtection::new(low).percent_above_25(middle).percent_above_50(high);
+            let reference =
+                [25_000_000_000, 50_000_000_000, random.u64(1..80_000_000_000)][random.usize(..3)];
+            let price = |nanos| Price::from_nanos(nanos).unwrap();
+            let percent = match reference {
+                ..=25_000_000_000 => low,
+                ..=50_000_000_000 => middle,
+                _ => high,
+            };
+            let room = (u128::from(reference) * percent.nanos() / 100_000_000_000) as u64;
+            let takes = |side, nanos| Band::of(&protection).takes(side, price(nanos), price(reference));
+            assert!(
+                takes(Side::Buy, reference + room.saturating_sub(1))
+                    && !takes(Side::Buy, reference + room + 1)
+            );
+            assert!(
+                takes(Side::Sell, reference - room.saturating_sub(1)) && takes(Side::Short, 2 * reference)
+            );
+            assert!(room == reference || !takes(Side::Sell, reference - room - 1));
+        }
     }
 }

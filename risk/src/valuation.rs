@@ -43,7 +43,11 @@ impl RiskGate {
     /// Whether there may be any [`revaluations`](Self::revaluations).
     #[inline]
     pub fn has_unpriced_credit(&self) -> bool {
-        !self.totals.unpriced.is_empty() && self.has_credit
+        if self.totals.unpriced.is_empty() {
+            return false;
+        }
+        std::hint::cold_path();
+        self.has_credit
     }
 
     /// The positions with unpriced orders that share a limit on open credit with an order of these terms.

@@ -9,6 +9,7 @@ const SLOTS: usize = (2 * MAX_SESSIONS).next_power_of_two();
 pub(super) struct ByName<T>(Box<[Option<Entry<T>>; SLOTS]>);
 
 struct Entry<T> {
+    /// That of a name with over 16 bytes matches none, so that the name itself is compared.
     key: Key,
     name: SessionName,
     value: T,
@@ -51,6 +52,7 @@ impl<T> ByName<T> {
         for (name, value) in values {
             let key = Key::of(name.as_str().as_bytes());
             let free = (0..SLOTS).map(|at| (key.home() + at) % SLOTS).find(|&at| slots[at].is_none());
+            let key = if key.length <= Key::WHOLE { key } else { Key { length: usize::MAX, ..key } };
             slots[free.expect("half of the slots stay free")] = Some(Entry { key, name, value });
         }
         Self(slots)
@@ -62,14 +64,10 @@ impl<T> ByName<T> {
         let mut at = key.home();
         loop {
             let entry = self.0[at].as_ref()?;
-            if entry.key.ends[1] == key.ends[1]
-                && entry.key.ends[0] == key.ends[0]
-                && entry.key.length == key.length
-                && (key.length <= Key::WHOLE || entry.has_name(name))
-            {
+            let Key { length, ends: [first, last] } = entry.key;
+            if (last == key.ends[1] && first == key.ends[0] && length == key.length) || entry.has_name(name) {
                 return Some(&entry.value);
             }
-            std::hint::cold_path();
             at = (at + 1) % SLOTS;
         }
     }

@@ -34,9 +34,10 @@ Examples:
   floorlink reconcile --config firm.toml
 
 The exit status is 0 if all agrees, and 1 if not.")]
+#[command(group(clap::ArgGroup::new("place").required(true).multiple(true).args(["journals", "config"])))]
 pub struct Args {
     /// A session's journal; give one for each session
-    #[arg(long = "journal", value_name = "DIR", required_unless_present = "config")]
+    #[arg(long = "journal", value_name = "DIR")]
     journals: Vec<PathBuf>,
     /// The config of a session, or of a group for all of its sessions and drop copies
     #[arg(long, value_name = "FILE")]

@@ -192,7 +192,7 @@ fn asking_for_what_is_not_there_is_wrong_usage() {
 }
 
 #[test]
-fn a_decision_that_does_not_fit_a_stopped_session_says_that_it_was_not_carried_out_and_exits_1() {
+fn a_decision_that_does_not_fit_a_stopped_session_says_why_and_exits_2() {
     let (desk, past) = (block_on(Desk::after_trading::<UtpDirect>()), three_days());
     let late = ["journal", "set-numbers", "--next-out", "9", "--journal", past.path().to_str().unwrap()];
     for (finished, why) in [
@@ -201,8 +201,7 @@ fn a_decision_that_does_not_fit_a_stopped_session_says_that_it_was_not_carried_o
         (desk.journal(&["book", "NOPE", "100", "10"]), "no order has the id NOPE"),
         (run(&late), "at number 1"),
     ] {
-        let says = |words| finished.stderr.contains(words);
-        assert!(finished.status == 1 && says("not carried out") && says(why), "{finished:?}");
+        assert!(finished.status == 2 && finished.stderr.contains(why), "{finished:?}");
     }
 }
 

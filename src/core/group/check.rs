@@ -38,13 +38,15 @@ impl Core {
     #[inline(always)]
     pub(in crate::core) fn passes_group(&mut self, about: Option<OrderKey>, run: Run, now: &Now) -> bool {
         let Some(feed) = &mut self.orders.feed else { return true };
+        // Noting the claim first spares the usual order a second look for the feed.
+        feed.has_claim = run == Run::Real;
         if about.is_none()
             && let Some(lookups) = feed.lookups(self.scratch.position)
             && feed.membership.core.plainly_takes(&self.scratch.checked, lookups, run, now)
         {
-            feed.has_claim = run == Run::Real;
             return true;
         }
+        feed.has_claim = false;
         self.ask_group(about, run, *now, |_, _, _| ()).is_ok()
     }
 
