@@ -198,11 +198,17 @@ fn a_decision_that_does_not_fit_a_stopped_session_says_why_and_exits_2() {
     for (finished, why) in [
         (desk.journal(&["resolve", "NOPE", "canceled"]), "no order has the id NOPE"),
         (desk.journal(&["resolve", &desk.order, "open"]), "nothing to resolve"),
-        (desk.journal(&["book", "NOPE", "100", "10"]), "no order has the id NOPE"),
         (run(&late), "at number 1"),
     ] {
         assert!(finished.status == 2 && finished.stderr.contains(why), "{finished:?}");
     }
+}
+
+#[test]
+fn a_fill_that_cannot_be_booked_says_that_it_was_not_carried_out_and_exits_1() {
+    let finished = block_on(Desk::after_trading::<UtpDirect>()).journal(&["book", "NOPE", "100", "10"]);
+    let why = "not carried out: no order has the id NOPE";
+    assert!(finished.status == 1 && finished.stderr.contains(why), "{finished:?}");
 }
 
 #[test]
