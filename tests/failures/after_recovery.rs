@@ -1,8 +1,9 @@
 //! What a Pillar recovery shows of the requests and the days before it.
 
-use floorlink::{HaltKind, Status};
+use floorlink::{HaltKind, Pillar, Status};
 
-use crate::script::{Script, again, fill};
+use crate::rig::seconds;
+use crate::script::{Script, again, fill, id};
 use crate::slow_replay::reconnect;
 
 #[test]
@@ -58,4 +59,25 @@ fn an_ack_that_came_late_still_shows_a_later_disaster() {
     gateway.accept();
     gateway.says("35=A|34=9|789=1");
     assert_eq!(gateway.halt().map(|(kind, _)| kind), Some(HaltKind::StartedOver));
+}
+
+#[test]
+fn a_cancel_does_not_stand_in_for_the_retry_of_an_earlier_one_under_an_unknown_replace() {
+    let mut gateway = Script::with_order();
+    let replace = gateway.replace::<Pillar>(id("A1"), 500);
+    // Number 3 was the replace's session Reject, and a gap fill stands in for it.
+    reconnect(&mut gateway, 4);
+    gateway.says("35=4|34=3|43=Y|123=Y|36=5");
+    gateway.answers_fence(5);
+    gateway.pass(seconds(1));
+    let first = gateway.cancel(id("A1"));
+    reconnect(&mut gateway, 7);
+    gateway.says("35=4|34=3|43=Y|123=Y|36=6");
+    gateway.says(&again(&format!("35=9|34=6|11={first}|41=A1|39=0|434=1|37=7")));
+    gateway.cancel(id("A1"));
+    gateway.answers_fence(8);
+    gateway.pass(seconds(1));
+    let heard = gateway.hears();
+    let named: Vec<&str> = heard.iter().filter_map(|message| message.split("|41=").nth(1)).collect();
+    assert_eq!(named, [replace.as_str(), "A1"]);
 }

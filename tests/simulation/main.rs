@@ -123,7 +123,9 @@ fn rare_seeds_keep_every_guarantee() {
         (Protocol::member(100_256_554), 100_256_554),
         (Protocol::member(100_300_650), 100_300_650),
         (Protocol::binary(100_164_582), 100_164_582),
+        (Protocol::binary(100_233_769), 100_233_769),
         (Protocol::UtpDirect, 100_314_637),
+        (Protocol::UtpDirect, 100_322_700),
     ];
     for (protocol, seed) in pillar.into_iter().chain(utpdirect).chain(binary).chain(recoveries) {
         run(protocol, seed, &mut Tally::default()).unwrap();

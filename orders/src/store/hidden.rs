@@ -83,10 +83,4 @@ impl OrderStore {
             }
         }
     }
-
-    fn renew_cancel(&mut self, key: OrderKey) {
-        if self.order(key).is_cancel_wanted && !self.is_canceling(key) {
-            self.schedule_cancel(key);
-        }
-    }
 }

@@ -160,9 +160,7 @@ impl OrderStore {
         if had_ended && leaves > Qty::ZERO {
             self.drop_presumed(key, leaves);
             self.give_up_cancels(key);
-            if self.order(key).is_cancel_wanted && !self.is_canceling(key) {
-                self.schedule_cancel(key);
-            }
+            self.renew_cancel(key);
         }
     }
 }

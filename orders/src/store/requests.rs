@@ -296,10 +296,9 @@ impl OrderStore {
                 let is_fresh = self.scheduled_cancels.contains(&link.order)
                     && !self.next_to_name.contains_key(&link.order);
                 match untried.filter(|_| !misdirected && !is_fresh) {
-                    Some(replace) => self.next_to_name.insert(link.order, replace),
-                    None => self.next_to_name.remove(&link.order),
-                };
-                self.schedule_cancel(link.order);
+                    Some(replace) => self.schedule_retry(link.order, replace),
+                    None => self.schedule_cancel(link.order),
+                }
             } else if link.kind == RequestKind::Cancel
                 && (!self.order(link.order).status.is_finished()
                     || self.may_hide_shares(link.order) && !self.may_reopen(link.order))
@@ -325,12 +324,39 @@ impl OrderStore {
         }
     }
 
+    /// Sees that a cancel goes out, which starts from the confirmed id.
     pub(super) fn schedule_cancel(&mut self, order: OrderKey) {
         self.order_mut(order).is_cancel_wanted = true;
+        self.next_to_name.remove(&order);
         // An order that has filled gets its cancel if a replace reopens it.
-        let may_be_open = !self.order(order).status.is_finished() || self.may_hide_shares(order);
-        if may_be_open && self.waiting_cancel(order).is_none() {
+        if self.may_be_open(order) && self.waiting_cancel(order).is_none() {
             self.scheduled_cancels.insert(order);
+        }
+    }
+
+    /// Sees that the next cancel names an unknown replace. If one waited for the confirmed id, another takes its place.
+    fn schedule_retry(&mut self, order: OrderKey, replace: LinkKey) {
+        self.order_mut(order).is_cancel_wanted = true;
+        if self.may_be_open(order) && self.next_to_name.insert(order, replace).is_none() {
+            self.scheduled_cancels.insert(order);
+        }
+    }
+
+    fn may_be_open(&self, order: OrderKey) -> bool {
+        !self.order(order).status.is_finished() || self.may_hide_shares(order)
+    }
+
+    /// Whether an order's only cancel that has yet to go out is a retry under the id of an unknown replace.
+    pub fn has_only_retry(&self, order: OrderKey) -> bool {
+        self.next_to_name.contains_key(&order) && self.pending(order, Stage::WaitingCancel).nth(1).is_none()
+    }
+
+    /// Schedules a cancel that is still wanted, unless one under the confirmed id is on its way.
+    pub(super) fn renew_cancel(&mut self, order: OrderKey) {
+        let is_on_its_way = self.waiting_cancel(order).is_some() && !self.has_only_retry(order)
+            || self.pending(order, Stage::SentCancel).any(|at| !self.link(at).names_unknown);
+        if self.order(order).is_cancel_wanted && !is_on_its_way {
+            self.schedule_cancel(order);
         }
     }
 }

@@ -109,3 +109,51 @@ fn a_replace_that_the_journal_lacks_ends_when_it_is_confirmed_under_the_old_id()
     desk.hear(replaced("R1"));
     assert!(!desk.state("A").canceling);
 }
+
+/// Admits and numbers a cancel, and gives the id that it names.
+fn named_by(desk: &mut Desk, cancel: &str) -> String {
+    if desk.store.progress(parse(cancel)).is_none() {
+        desk.admit(floorlink_orders::RequestKind::Cancel, cancel, "A", Default::default());
+    }
+    let named = desk.store.orig_cl_ord_id(desk.key("A"), Some(parse(cancel))).0.to_string();
+    desk.store.number(parse(cancel));
+    named
+}
+
+fn with_unknown_replace() -> Desk {
+    let mut desk = Desk::with_open(500);
+    desk.replace("R1", "A", 600);
+    desk.settle("R1", Fate::Unknown);
+    desk
+}
+
+#[test]
+fn a_waiting_cancel_that_a_retry_takes_is_followed_by_one_under_the_confirmed_id() {
+    let mut desk = with_unknown_replace();
+    desk.cancel("C1", "A");
+    desk.admit(floorlink_orders::RequestKind::Cancel, "C2", "A", Default::default());
+    desk.hear(change_rejected("C1"));
+    assert_eq!(desk.store.next_scheduled_cancel(), Some(desk.key("A")));
+    assert_eq!([named_by(&mut desk, "C2"), named_by(&mut desk, "C3")], ["R1", "A"]);
+}
+
+#[test]
+fn a_kill_starts_from_the_confirmed_id_though_a_retry_was_due() {
+    let mut desk = with_unknown_replace();
+    desk.cancel("C1", "A");
+    desk.hear(change_rejected("C1"));
+    desk.store.schedule_cancel_all();
+    assert_eq!(named_by(&mut desk, "C2"), "A");
+}
+
+#[test]
+fn a_bust_that_reopens_an_order_draws_a_cancel_under_the_confirmed_id_though_a_retry_is_on_its_way() {
+    let mut desk = with_unknown_replace();
+    desk.hear(fill("A", "E1", 100, 400));
+    desk.cancel("C1", "A");
+    desk.hear(change_rejected("C1"));
+    assert_eq!(named_by(&mut desk, "C2"), "R1");
+    desk.hear(bust("A", "E2", "E1"));
+    assert_eq!(desk.store.next_scheduled_cancel(), Some(desk.key("A")));
+    assert_eq!(named_by(&mut desk, "C3"), "A");
+}

@@ -67,6 +67,13 @@ impl Core {
                 return Ok(state.id);
             }
         }
+        if self.orders.store.has_only_retry(key) {
+            // The retry names an unknown replace, so this cancel follows it under the confirmed id.
+            if self.orders.store.waiting_cancel(key).is_none() {
+                self.admit_cancel(key, &[], now)?;
+            }
+            return self.admit_cancel(key, body, now);
+        }
         let waiting = self.orders.store.waiting_cancel(key).filter(|_| body.is_empty());
         waiting.map_or_else(|| self.admit_cancel(key, body, now), Ok)
     }
