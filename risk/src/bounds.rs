@@ -239,11 +239,8 @@ mod tests {
             let reference =
                 [25_000_000_000, 50_000_000_000, random.u64(1..80_000_000_000)][random.usize(..3)];
             let price = |nanos| Price::from_nanos(nanos).unwrap();
-            let percent = match reference {
-                ..=25_000_000_000 => low,
-                ..=50_000_000_000 => middle,
-                _ => high,
-            };
+            let percent = [low, middle, high]
+                [usize::from(reference > 25_000_000_000) + usize::from(reference > 50_000_000_000)];
             let room = (u128::from(reference) * percent.nanos() / 100_000_000_000) as u64;
             let takes = |side, nanos| Band::of(&protection).takes(side, price(nanos), price(reference));
             assert!(

@@ -1,4 +1,6 @@
-use floorlink::{AlarmKind, Decision, HaltKind, OrderEntry, Pillar, SeqNum, SessionState, Status, UtpDirect};
+use floorlink::{
+    AlarmKind, Decision, HaltKind, OrderEntry, Pillar, ProtocolKind, SeqNum, SessionState, Status, UtpDirect,
+};
 use floorlink_simulator::Site;
 
 use crate::pair::{Pair, settings};
@@ -116,7 +118,9 @@ fn a_bust_after_a_disaster_does_not_make_an_unknown_order_open<P: OrderEntry>() 
     pair.news();
     pair.nyse.bust(fill).unwrap();
     pair.settle();
-    assert_eq!((pair.news(), pair.order(in_flight).status), (vec!["busted"], Status::Unknown));
+    // On binary only the fill, which was lost, could show that this is no correction.
+    let news = if P::KIND == ProtocolKind::PillarBinary { vec!["restated", "alarm"] } else { vec!["busted"] };
+    assert_eq!((pair.news(), pair.order(in_flight).status), (news, Status::Unknown));
 }
 
 fn a_shutdown_reads_on_for_a_fill_and_stops_dialling<P: OrderEntry>() {

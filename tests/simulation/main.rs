@@ -124,6 +124,7 @@ fn rare_seeds_keep_every_guarantee() {
         (Protocol::member(100_300_650), 100_300_650),
         (Protocol::binary(100_164_582), 100_164_582),
         (Protocol::binary(100_233_769), 100_233_769),
+        (Protocol::binary(110_029_428), 110_029_428),
         (Protocol::UtpDirect, 100_314_637),
         (Protocol::UtpDirect, 100_322_700),
     ];

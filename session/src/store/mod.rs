@@ -365,13 +365,14 @@ impl SequenceStore {
     }
 
     fn decide(&mut self, decision: Decision) {
-        // After a restart of a gateway with streams, only an old stream's acks can still show what the journal lacks.
-        // A journal that has lost its streams too is still in doubt after a halt that said nothing of lost records.
-        let is_unrelated = self.halt.as_ref().is_some_and(|halt| !halt.kind().persists());
-        self.may_lack_records &= decision == Decision::Retry
-            && !self.lacks_orders
-            && (is_unrelated || self.outbound.id != StreamId::default());
-        (self.halt, self.lacks_orders) = (None, false);
+        let was_told = self.halt.take().is_some_and(|halt| halt.kind().persists());
+        // A retry of a halt that said nothing of lost records leaves the doubt, and any proof, as they are.
+        if was_told || decision != Decision::Retry {
+            // After a restart of a gateway with streams, only an old stream's acks can still show what the journal lacks.
+            self.may_lack_records &=
+                decision == Decision::Retry && !self.lacks_orders && self.outbound.id != StreamId::default();
+            self.lacks_orders = false;
+        }
         self.requests.void_evidence(decision != Decision::Retry);
         let Decision::SetNumbers { next_out, next_in } = decision else { return };
         if [next_out, next_in] == [Some(SeqNum::FIRST); 2] {
