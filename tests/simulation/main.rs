@@ -125,6 +125,8 @@ fn rare_seeds_keep_every_guarantee() {
         (Protocol::binary(100_164_582), 100_164_582),
         (Protocol::binary(100_233_769), 100_233_769),
         (Protocol::binary(110_029_428), 110_029_428),
+        (Protocol::binary(200_030_860), 200_030_860),
+        (Protocol::binary(200_061_037), 200_061_037),
         (Protocol::UtpDirect, 100_314_637),
         (Protocol::UtpDirect, 100_322_700),
     ];

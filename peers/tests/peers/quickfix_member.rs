@@ -45,8 +45,8 @@ fn orders() -> Vec<Order> {
 }
 
 /// The requests and the reports of a day on which each order that the market takes is sent, replaced and cancelled.
-async fn messages(market: Market, theirs: sim::Market) -> Vec<Vec<u8>> {
-    let settings = sim::Settings::member(theirs).overnight_sessions(true).fills(sim::Fills::Half);
+async fn messages(market: Market) -> Vec<Vec<u8>> {
+    let settings = sim::Settings::member(market).overnight_sessions(true).fills(sim::Fills::Half);
     let (nyse, journal) = (Simulator::builder(settings).start().unwrap(), tempfile::tempdir().unwrap());
     let config = Config::from_toml(&nyse.config_toml(&journal)).unwrap().map_member(|it| it.password("any"));
     let (client, mut events) = Client::<PillarMember>::connect(config).await.unwrap();
@@ -72,8 +72,8 @@ async fn quickfix_accepts_a_members_messages_on_each_market() {
     let printed = Command::new(crate::binary()).arg("dictionary").output().unwrap().stdout;
     let dictionary = Dictionary::load(str::from_utf8(&printed).unwrap()).unwrap();
     let mut unsent: Vec<u32> = pillar_fix::message::MemberOrder::LAYOUT.tags().map(|tag| tag.get()).collect();
-    for (&market, &theirs) in Market::ALL.iter().zip(sim::Market::ALL) {
-        for wire in messages(market, theirs).await {
+    for &market in Market::ALL {
+        for wire in messages(market).await {
             dictionary.check(&wire).unwrap_or_else(|why| panic!("{why}: {}", wire.escape_ascii()));
             let message = pillar_fix::Message::parse(&wire).unwrap();
             let is_order = message.msg_type() == pillar_fix::code::MsgType::NewOrderSingle;

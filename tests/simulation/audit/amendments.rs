@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use floorlink::{Event, Fill};
+use floorlink::{Event, Fill, TradingDate};
 use floorlink_journal::Place;
 use floorlink_simulator::{Assumption, Books, EventKind, ExecutionKey};
 
@@ -15,6 +15,7 @@ use super::books::Blind;
 pub(super) struct History {
     key: ExecutionKey,
     fill: usize,
+    date: TradingDate,
     /// Its corrections, and then any bust.
     amendments: Vec<usize>,
     is_out_of_turn: bool,
@@ -26,7 +27,7 @@ impl History {
         let (Event::Busted(it) | Event::Corrected(it)) = event else { return None };
         let fill = &books[self.key];
         let is_its_own = it.refers_to() == Some(fill.exec_id())
-            && it.execution().date == books.events()[self.fill].date()
+            && it.execution().date == self.date
             && books[fill.order()].ids().contains(&it.order().id);
         is_its_own.then_some(it)
     }
@@ -54,7 +55,13 @@ impl Audit<'_> {
             let ordered = &events[usize::from(!self.plan.is_binary())..];
             let is_out_of_turn =
                 !ordered.iter().map(|&it| self.heard_at(it).unwrap_or(Place(u64::MAX))).is_sorted();
-            History { key, fill: events[0], amendments: events[1..].to_vec(), is_out_of_turn }
+            History {
+                key,
+                fill: events[0],
+                date: self.date_of(books, events[0]),
+                amendments: events[1..].to_vec(),
+                is_out_of_turn,
+            }
         };
         events.into_iter().filter(|(key, events)| events.len() > 2 && is_alone(*key)).map(history).collect()
     }

@@ -66,6 +66,10 @@ impl Audit<'_> {
             if !self.has_heard(index) && event.kind() != EventKind::Canceled(CancelCause::DoneForDay) {
                 blind.unheard.insert(event.order());
             }
+            // A client that starts on the new day may not read the old one.
+            if matches!(event.kind(), EventKind::Filled(_)) && self.date_of(books, index) > event.date() {
+                blind.forgotten.insert(event.order());
+            }
         }
         let is_forgotten = |order: &&nyse::Order| order.ids().iter().any(|&id| !self.keeps(id));
         blind.forgotten.extend(books.orders().filter(is_forgotten).map(nyse::Order::key));

@@ -4,7 +4,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use floorlink::ClOrdId;
+use floorlink::{ClOrdId, TradingDate};
 use floorlink_journal::Place;
 use floorlink_simulator::{self as nyse, Assumption, Books, EventKind};
 
@@ -161,6 +161,16 @@ impl Audit<'_> {
     /// The report of the gateway's event with this index, if there is one and the journal has it.
     pub(super) fn heard_in(&self, event: usize) -> Option<usize> {
         self.hearing.of_events[event].filter(|&report| self.has_report(report))
+    }
+
+    /// The day on which the client books an event. On binary, a report that the gateway stamps after midnight is the new day's.
+    pub(super) fn date_of(&self, books: &Books, event: usize) -> TradingDate {
+        let stamped = self.hearing.of_events[event]
+            .filter(|_| self.plan.is_binary())
+            .map(|it| books.reports()[it].time());
+        stamped.map_or(books.events()[event].date(), |time| {
+            time.trading_date().max(books.events()[event].date())
+        })
     }
 
     /// Whether a replay that started late brought the report of an event after its number was passed over.

@@ -33,13 +33,9 @@ struct Trade {
 }
 
 impl Fact {
-    fn of_gateway(books: &Books, event: &nyse::Event) -> Option<Self> {
-        let trade = |fill: &nyse::Execution, price| Trade {
-            date: event.date(),
-            id: event.exec_id(),
-            qty: fill.qty(),
-            price,
-        };
+    fn of_gateway(books: &Books, event: &nyse::Event, date: TradingDate) -> Option<Self> {
+        let trade =
+            |fill: &nyse::Execution, price| Trade { date, id: event.exec_id(), qty: fill.qty(), price };
         Some(match event.kind() {
             EventKind::Accepted => Self::Accepted,
             EventKind::Replaced | EventKind::Modified | EventKind::Reduced => Self::Replaced,
@@ -86,7 +82,8 @@ impl Fact {
 impl Audit<'_> {
     /// Pairs the two sides' events, and says for each of the gateway's whether the application was told.
     pub(super) fn compare_events(&mut self, books: &Books, blind: &Blind) -> Vec<bool> {
-        let facts: Vec<_> = books.events().iter().map(|event| Fact::of_gateway(books, event)).collect();
+        let fact = |(index, event)| Fact::of_gateway(books, event, self.date_of(books, index));
+        let facts: Vec<_> = books.events().iter().enumerate().map(fact).collect();
         let histories = self.amended_trades(books);
         let told = self.pair_events(books, &facts, blind, &histories);
         let judged = self.compare_outcomes(books, blind, &histories);

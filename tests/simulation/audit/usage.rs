@@ -93,9 +93,9 @@ impl Audit<'_> {
     fn traded_today(&self, books: &Books, blind: &Blind, told: &[bool]) -> HashMap<OrderKey, [Amount; 2]> {
         // A busted fill has no price.
         let mut prices: HashMap<ExecutionKey, [Option<Price>; 2]> = HashMap::new();
-        for (event, &is_told) in books.events().iter().zip(told) {
+        for (index, (event, &is_told)) in books.events().iter().zip(told).enumerate() {
             let (key, price) = match event.kind() {
-                _ if !is_told || Some(event.date()) != self.journal.date => continue,
+                _ if !is_told || Some(self.date_of(books, index)) != self.journal.date => continue,
                 EventKind::Filled(key) => (key, Some(books[key].original_price())),
                 EventKind::Corrected(key, price) => (key, Some(price)),
                 EventKind::Busted(key) => (key, None),
