@@ -119,6 +119,7 @@ fn rare_seeds_keep_every_guarantee() {
     let binary = [70_042_483, 70_056_036, 90_025_823, 90_039_618].map(|seed| (Protocol::binary(seed), seed));
     let recoveries = [
         (Protocol::Pillar, 100_279_538),
+        (Protocol::Pillar, 200_427_666),
         (Protocol::member(100_121_298), 100_121_298),
         (Protocol::member(100_256_554), 100_256_554),
         (Protocol::member(100_300_650), 100_300_650),
@@ -129,6 +130,7 @@ fn rare_seeds_keep_every_guarantee() {
         (Protocol::binary(200_061_037), 200_061_037),
         (Protocol::UtpDirect, 100_314_637),
         (Protocol::UtpDirect, 100_322_700),
+        (Protocol::UtpDirect, 200_378_293),
     ];
     for (protocol, seed) in pillar.into_iter().chain(utpdirect).chain(binary).chain(recoveries) {
         run(protocol, seed, &mut Tally::default()).unwrap();

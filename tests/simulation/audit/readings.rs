@@ -11,6 +11,8 @@ use crate::tally::Fault;
 
 /// A cancel may end the wait for a UTPDirect replay after this long.
 const CANCEL_WAIT: std::time::Duration = std::time::Duration::from_secs(5);
+/// A session that is ready this long after its logon was frozen for the night.
+const NIGHT: std::time::Duration = std::time::Duration::from_secs(3_600);
 
 /// The orders that such a reading has touched.
 #[derive(Default)]
@@ -156,7 +158,9 @@ impl Audit<'_> {
             || self.plan.faults.contains(&Fault::ClockJump)
             || self.now - self.excuses.logon_time >= CANCEL_WAIT;
         // To a process that was frozen or could not read, any replay is slow, and a cancel waits for it only so long.
+        let has_slept = self.now - self.excuses.logon_time >= NIGHT;
         let was_held_up = (self.plan.faults.contains(&Fault::Freeze)
+            || has_slept
             || self.excuses.input_held_until > Some(self.excuses.logon_time))
             && self.now - self.excuses.logon_time >= CANCEL_WAIT;
         // By a clock that is behind, a replayed report looks new.

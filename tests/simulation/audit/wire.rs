@@ -103,7 +103,11 @@ impl Audit<'_> {
                     "guarantee 3: the gateway took {id} on a later connection"
                 );
             }
-            self.excuses.gateway_has_requests |= !self.was_given_back(id);
+            // A cancel that goes again may have had a report before, and draw a session Reject now.
+            let may_be_given_back = is_repeat
+                && taken.rejection().is_some()
+                && !self.plan.holds(Assumption::SessionRejectUsesNumber);
+            self.excuses.gateway_has_requests |= !self.was_given_back(id) && !may_be_given_back;
         }
         if !fresh.is_empty() {
             self.check_exposure(books);
