@@ -25,6 +25,8 @@ pub struct Report {
     /// The shares still open, where the message says so.
     #[doc(alias = "LeavesQty")]
     pub leaves: Option<Qty>,
+    /// The shares open by a later report, if one has [overtaken](crate::OrderStore::overtaken) this one.
+    pub later_leaves: Option<Qty>,
     /// The order's side, where the message has it.
     pub side: Option<Side>,
     /// The order's symbol, where the message has it.
@@ -57,6 +59,7 @@ impl Report {
             origin: None,
             exchange_id: None,
             leaves: None,
+            later_leaves: None,
             side: None,
             symbol: None,
             qty: None,
@@ -66,6 +69,12 @@ impl Report {
             is_in_order: false,
             is_ambiguous: false,
         }
+    }
+
+    /// Its LeavesQty, or that of a later report if that is more.
+    #[inline]
+    pub(crate) fn most_leaves(&self) -> Option<Qty> {
+        self.leaves.map(|leaves| leaves.max(self.later_leaves.unwrap_or_default()))
     }
 }
 

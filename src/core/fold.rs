@@ -108,8 +108,18 @@ impl<'a> Fold<'a> {
         payload: &mut Payload<'_>,
         newest: Option<&mut NewestEvent>,
     ) {
+        let overtaken = match (record, report) {
+            (&Record::Received { role: Role::Report, through, .. }, Ok(report)) => {
+                self.orders.store.note_in_turn(report, through);
+                None
+            }
+            (&Record::Received { through, .. }, Ok(report)) if self.sequences.was_skipped(through) => {
+                self.orders.store.overtaken(report, through).map(Ok)
+            }
+            _ => None,
+        };
         self.sequences.apply(record, stamp);
-        match self.orders.report(report, message, stamp.time, payload, newest) {
+        match self.orders.report(overtaken.as_ref().unwrap_or(report), message, stamp.time, payload, newest) {
             Ack::OfMissingOrder => self.sequences.note_missing_order(),
             Ack::OfOwnOrder => self.sequences.note_ack(),
             Ack::None => {}

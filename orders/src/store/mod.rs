@@ -10,6 +10,7 @@ mod exposure;
 mod hidden;
 mod ids;
 mod invariants;
+mod late;
 mod matching;
 mod memory;
 mod parents;
@@ -185,6 +186,8 @@ pub struct OrderStore {
     next_to_name: BTreeMap<OrderKey, LinkKey>,
     /// The orders that need a new cancel: after a kill, or because the last was lost or had a stale OrigClOrdID.
     scheduled_cancels: BTreeSet<OrderKey>,
+    /// For each order of ours that has had a bust with a LeavesQty.
+    leaves_since_bust: HashMap<OrderKey, late::StatedLeaves>,
     closed_requests: Vec<crate::ClosedRequest>,
     expired: BTreeMap<OrderKey, day::BeforeExpiry>,
 }

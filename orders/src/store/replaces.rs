@@ -42,7 +42,7 @@ impl OrderStore {
             let terms = self.link_mut(key);
             terms.qty = report.qty.unwrap_or(asked);
             terms.value = report.price.filter(|_| link.has_price).unwrap_or(link.value);
-            self.replace(key, report.leaves);
+            self.replace(key, report.most_leaves());
             return true;
         }
         if report.leaves.is_none() && self.is_unnamed(key) {
@@ -106,8 +106,8 @@ impl OrderStore {
         let price = report.price.filter(|&price| terms.has_price && price != terms.value);
         (terms.qty, terms.value) = (qty.unwrap_or(terms.qty), price.unwrap_or(terms.value));
         if let Some(qty) = qty {
-            self.set_total(key, qty, report.leaves);
-        } else if let Some(leaves) = report.leaves.filter(|&leaves| leaves < order.leaves_qty) {
+            self.set_total(key, qty, report.most_leaves());
+        } else if let Some(leaves) = report.most_leaves().filter(|&leaves| leaves < order.leaves_qty) {
             self.order_mut(key).removed_qty =
                 order.removed_qty.saturating_add(order.leaves_qty.saturating_sub(leaves));
             self.set_leaves(key, leaves, Cause::Canceled);

@@ -106,9 +106,10 @@ impl OrderStore {
                     contradiction = contradiction.or(revealed.filter(|_| !may_be_rebooked));
                 }
                 contradiction = contradiction.or(self.check_fill(link, report, trade.qty));
-                self.fill(order, trade, report.leaves.map(|leaves| self.leaves_now(link, leaves, trade.qty)));
+                let leaves = report.most_leaves().map(|leaves| self.leaves_now(link, leaves, trade.qty));
+                self.fill(order, trade, leaves);
             }
-            ChangeKind::BillableCancel => self.prevent_self_trade(order, trade.qty, report.leaves),
+            ChangeKind::BillableCancel => self.prevent_self_trade(order, trade.qty, report.most_leaves()),
             _ => {}
         }
         self.emit(sink, Change { trade: Some(trade), occurrence, ..Change::plain(kind, order, report.id) });

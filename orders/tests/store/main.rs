@@ -8,6 +8,7 @@ mod desk;
 mod drop_copy;
 mod exec_ids;
 mod ids;
+mod late;
 mod model;
 mod nonsense;
 mod out_of_turn;

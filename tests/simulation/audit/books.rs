@@ -33,6 +33,8 @@ pub struct Blind {
     pub unheard: BTreeSet<OrderKey>,
     /// The order, or a replace that took effect, was lost from the journal with the power.
     pub forgotten: BTreeSet<OrderKey>,
+    /// A UTPDirect replace, whose report has no LeavesQty, left no shares only because a lost fill had taken them.
+    pub emptied_unseen: BTreeSet<OrderKey>,
     pub touched: Touched,
 }
 
@@ -62,7 +64,12 @@ impl Audit<'_> {
         }
         let mut blind = Blind { touched: self.touched(books), ..Blind::default() };
         blind.forgotten.extend(self.left_behind(books, &blind.touched));
+        let emptied = emptied_by_replace(books);
         for (index, event) in books.events().iter().enumerate() {
+            let is_lost_fill = matches!(event.kind(), EventKind::Filled(_)) && self.can_never_hear(index);
+            if is_lost_fill && !self.plan.is_pillar() && emptied.contains(&event.order()) {
+                blind.emptied_unseen.insert(event.order());
+            }
             if !self.has_heard(index) && event.kind() != EventKind::Canceled(CancelCause::DoneForDay) {
                 blind.unheard.insert(event.order());
             }
@@ -242,7 +249,9 @@ impl Audit<'_> {
                     theirs.leaves(),
                 );
                 assert_eq!(figures(ours), truth, "guarantee 4: the state of {id}");
-            } else if theirs.is_open() || !terms.good_till_canceled {
+            } else if theirs.is_open()
+                || !terms.good_till_canceled && !blind.emptied_unseen.contains(&theirs.key())
+            {
                 assert_eq!(
                     ours.status == Status::Open,
                     theirs.is_open(),

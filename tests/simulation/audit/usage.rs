@@ -164,6 +164,8 @@ impl Audit<'_> {
                 [open, most_open()]
             } else if blind.unheard.contains(&order.key()) && terms(&id).good_till_canceled {
                 [open, largest(&|_| true)]
+            } else if blind.emptied_unseen.contains(&order.key()) {
+                [open, valued.or_more(largest(&|_| true))]
             } else if matches!(order.status(), nyse::Status::Open | nyse::Status::Filled)
                 || blind.touched.grown.contains(&order.key())
                 || blind.unheard.contains(&order.key())
