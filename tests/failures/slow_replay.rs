@@ -136,6 +136,37 @@ fn a_request_for_skipped_numbers_is_repeated_if_the_gateway_missed_it() {
 }
 
 #[test]
+fn the_replay_of_a_round_does_not_pass_for_that_of_skipped_numbers() {
+    let mut gateway = skipped_too_soon();
+    gateway.says(&fill(16, 50));
+    gateway.hears();
+    reconnect(&mut gateway, 17);
+    let request = gateway.core.sequences().next_out().previous().previous();
+    gateway.says(&format!("35=2|34=18|7={request}|16=0"));
+    // The gateway has missed the request, so this cannot be taken for the end of its replay.
+    gateway.says(&again(&fill(16, 50)));
+
+    reconnect(&mut gateway, 19);
+    gateway.says(&again(&fill(7, 200)));
+    assert_eq!(gateway.fills(), [50, 200]);
+}
+
+fn fill_of_yesterday(seq: u64, shares: u32) -> String {
+    format!("{}|122=20261028-14:00:00.000", again(&fill(seq, shares)))
+}
+
+#[test]
+fn an_earlier_days_report_under_a_skipped_number_is_not_booked_and_raises_one_alarm() {
+    let mut gateway = skipped_too_soon();
+    let before = gateway.alarms().len();
+    [fill_of_yesterday(4, 100), fill_of_yesterday(5, 300), again(&fill(7, 200))]
+        .iter()
+        .for_each(|report| gateway.says(report));
+    assert_eq!((gateway.state(), gateway.fills()), (SessionState::Ready, vec![200]));
+    assert_eq!(gateway.alarms()[before..], [AlarmKind::NumbersSkipped]);
+}
+
+#[test]
 fn a_disaster_is_noticed_after_an_operator_has_raised_our_number() {
     let mut gateway = Script::with_order();
     gateway.cut();

@@ -19,6 +19,7 @@ mod group;
 mod network;
 mod plan;
 mod rare_busts;
+mod rare_replays;
 mod rules;
 #[cfg(feature = "standby")]
 mod standby;

@@ -6,7 +6,7 @@ use floorlink_session::{
     AlarmKind, Disconnect, HaltCause, InboundReport, Phase, Polled, Record, Role, Session, SessionResult,
     excerpt,
 };
-use floorlink_types::{SeqNum, Timestamp};
+use floorlink_types::{SeqNum, Timestamp, TradingDate};
 use pillar_fix::code::MsgType;
 use pillar_fix::{BEGIN_STRING, Frame, Message, tag};
 
@@ -202,9 +202,34 @@ impl FixSession {
         } else if kind.is_session() || !session.store().was_skipped(seq) {
             journal(session, Role::UnsequencedAdmin, seq, message)?;
             return self.note_rechecked(session, seq).map(|()| None);
+        } else if let Some(day) = earlier_day(session, message) {
+            return self.refuse_late_report(session, message, seq, day).map(|()| None);
         }
         self.recovery.recheck.note_late_report();
         out_of_sequence(session, message, seq)
+    }
+
+    /// Keeps an earlier day's report, which has come under a skipped number, from being booked again.
+    ///
+    /// Once today has a report there is no halt, since setting the numbers back would bring that one again.
+    #[cold]
+    fn refuse_late_report(
+        &mut self,
+        session: &mut Session<'_>,
+        message: &Message<'_>,
+        seq: SeqNum,
+        day: TradingDate,
+    ) -> SessionResult {
+        if session.store().last_report() == SeqNum::ZERO {
+            return Err(HaltCause::EarlierDay(day).into());
+        }
+        if !std::mem::replace(&mut self.recovery.recheck.has_told_of_earlier_day, true) {
+            let text = format!(
+                "the gateway replays its reports of {day}, from number {seq} on; they are journalled, and not booked"
+            );
+            session.alarm(AlarmKind::NumbersSkipped, &text);
+        }
+        journal(session, Role::UnsequencedAdmin, seq, message)
     }
 
     /// Why a message is not of this session. An id that is absent or empty is let pass.
@@ -258,8 +283,10 @@ fn is_absent_or(id: Option<&[u8]>, ours: &[u8]) -> bool {
 /// Takes an application message in sequence. It is delivered, unless it only rejects a message of ours by number.
 #[inline(always)]
 fn in_sequence(session: &mut Session<'_>, message: &Message<'_>, seq: SeqNum) -> SessionResult<Delivery> {
-    if session.store().last_report() == SeqNum::ZERO {
-        check_first_report(session, message)?;
+    if session.store().last_report() == SeqNum::ZERO
+        && let Some(day) = earlier_day(session, message)
+    {
+        return Err(HaltCause::EarlierDay(day).into());
     }
     if message.msg_type() != MsgType::ExecutionReport && admin::settle_business_reject(session, message) {
         return journal(session, Role::Admin, seq, message).map(|()| None);
@@ -267,16 +294,14 @@ fn in_sequence(session: &mut Session<'_>, message: &Message<'_>, seq: SeqNum) ->
     Ok(Some((Role::Report, seq)))
 }
 
-/// Halts if, by the gateway's own clock, the day's first report is a replay from an earlier day.
+/// The day on which a replayed report was first sent, if by the gateway's own clock that is before today.
 #[cold]
-fn check_first_report(session: &Session<'_>, message: &Message<'_>) -> SessionResult {
+fn earlier_day(session: &Session<'_>, message: &Message<'_>) -> Option<TradingDate> {
     let date = |time: Timestamp| session.day_start().trading_date(time);
     let first_sent = message.get(tag::ORIG_SENDING_TIME).ok().flatten().map(date);
     match (first_sent, message.sending_time().ok().map(date)) {
-        (Some(first), Some(today)) if first < today && Some(today) == session.store().date() => {
-            Err(HaltCause::EarlierDay(first).into())
-        }
-        _ => Ok(()),
+        (Some(first), Some(today)) if first < today && Some(today) == session.store().date() => Some(first),
+        _ => None,
     }
 }
 

@@ -20,6 +20,12 @@ pub(super) struct Recheck {
     request: Option<SeqNum>,
     /// Whether to ask as soon as nothing else is missing.
     is_due: bool,
+    /// The lowest number from which a round on this connection has asked.
+    rounds_from: Option<SeqNum>,
+    /// Whether a round's replay may bring `through` first. That report then proves nothing, and the next logon asks again.
+    may_be_overtaken: bool,
+    /// Whether an alarm has said that skipped numbers hold reports of an earlier day.
+    pub(super) has_told_of_earlier_day: bool,
 }
 
 impl Recheck {
@@ -30,6 +36,10 @@ impl Recheck {
 
     pub(super) fn note_skipped(&mut self, from: SeqNum, through: SeqNum) {
         self.skipped = Some((self.skipped.map_or(from, |(first, _)| first), through));
+    }
+
+    pub(super) fn note_round(&mut self, from: SeqNum) {
+        self.rounds_from = Some(self.rounds_from.map_or(from, |lowest| lowest.min(from)));
     }
 
     /// A report has come under a number that we had passed.
@@ -44,7 +54,9 @@ impl Recheck {
 
     /// The gateway has missed our messages from `first` on, so it may not serve a request among them.
     pub(super) fn note_missed(&mut self, first: SeqNum) {
-        self.is_due |= self.request.take_if(|request| *request >= first).is_some();
+        if self.request.take_if(|request| *request >= first).is_some() {
+            (self.is_due, self.may_be_overtaken) = (true, true);
+        }
     }
 }
 
@@ -55,6 +67,7 @@ impl FixSession {
             let recheck = &mut self.recovery.recheck;
             recheck.request = Some(self.sender.resend_request(session, *range.start(), *range.end())?);
             recheck.through = Some(*range.end());
+            recheck.may_be_overtaken = recheck.rounds_from.is_some_and(|from| from <= *range.end());
         }
         Ok(())
     }
@@ -76,7 +89,8 @@ impl FixSession {
     /// Takes in a replayed message that is below our count. The last one of a recheck ends that.
     pub(super) fn note_rechecked(&mut self, session: &mut Session<'_>, seq: SeqNum) -> SessionResult {
         let recheck = &mut self.recovery.recheck;
-        match recheck.through.take_if(|through| *through == seq) {
+        let is_in_doubt = recheck.may_be_overtaken && !recheck.must_repeat;
+        match recheck.through.take_if(|through| *through == seq && !is_in_doubt) {
             Some(_) if std::mem::take(&mut recheck.must_repeat) => self.recheck_skipped(session),
             Some(through) => Ok(session.record(Record::Rechecked { through })?),
             None => Ok(()),

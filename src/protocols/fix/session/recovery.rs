@@ -85,8 +85,12 @@ impl FixSession {
         // A replay that starts with a report which we have shows that it has started, even if nothing else is in it.
         let known = Some(session.store().last_report())
             .filter(|_| is_repeat && session.store().has_last_report() && !recovery.gateway_fills_gaps);
-        let ask = || self.sender.resend_request(session, known.unwrap_or(expected), SeqNum::ZERO);
+        let from = known.unwrap_or(expected);
+        let ask = || self.sender.resend_request(session, from, SeqNum::ZERO);
         let request = self.inbox.has_gap().then(ask).transpose()?;
+        if request.is_some() {
+            self.recovery.recheck.note_round(from);
+        }
         self.inbox.evicted = None;
         self.recovery.had_gap |= request.is_some() && session.phase() == Phase::Ready;
 
