@@ -259,6 +259,10 @@ impl Audit<'_> {
             HaltKind::GatewayAhead => {
                 self.forgotten_number().is_some()
                     || self.has_old_numbers()
+                    // The earlier day's reports can come after their numbers were skipped.
+                    || excuses.numbers_went_on.is_some()
+                        && self.may_be_ready_early()
+                        && halt.reason().contains("replays its reports of")
                     || self.has_late_offers() && excuses.forgot_message.is_some()
                     || self.plan.is_fix() && is_loss_seen_late && excuses.forgot_message.is_some()
             }
