@@ -129,6 +129,7 @@ fn rare_seeds_keep_every_guarantee() {
         (Protocol::binary(110_029_428), 110_029_428),
         (Protocol::binary(200_030_860), 200_030_860),
         (Protocol::binary(200_061_037), 200_061_037),
+        (Protocol::binary(200_266_913), 200_266_913),
         (Protocol::UtpDirect, 100_314_637),
         (Protocol::UtpDirect, 100_322_700),
         (Protocol::UtpDirect, 200_378_293),

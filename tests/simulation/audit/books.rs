@@ -73,11 +73,12 @@ impl Audit<'_> {
             if !self.has_heard(index) && event.kind() != EventKind::Canceled(CancelCause::DoneForDay) {
                 blind.unheard.insert(event.order());
             }
-            // A client that starts on the new day may not read the old one.
-            if matches!(event.kind(), EventKind::Filled(_)) && self.date_of(books, index) > event.date() {
-                blind.forgotten.insert(event.order());
-            }
         }
+        // After a fill that is stamped past midnight, the client takes each report for the new day's. It may lack their orders.
+        let events = books.events().iter().enumerate();
+        let stamped_late = events.filter(|&(index, event)| self.date_of(books, index) > event.date());
+        let from_fill = stamped_late.skip_while(|(_, event)| !matches!(event.kind(), EventKind::Filled(_)));
+        blind.forgotten.extend(from_fill.map(|(_, event)| event.order()));
         let is_forgotten = |order: &&nyse::Order| order.ids().iter().any(|&id| !self.keeps(id));
         blind.forgotten.extend(books.orders().filter(is_forgotten).map(nyse::Order::key));
         let told = self.compare_events(books, &blind);

@@ -89,9 +89,9 @@ impl FixSession {
     /// Takes in a replayed message that is below our count. The last one of a recheck ends that.
     pub(super) fn note_rechecked(&mut self, session: &mut Session<'_>, seq: SeqNum) -> SessionResult {
         let recheck = &mut self.recovery.recheck;
-        let is_in_doubt = recheck.may_be_overtaken && !recheck.must_repeat;
-        match recheck.through.take_if(|through| *through == seq && !is_in_doubt) {
+        match recheck.through.take_if(|through| *through == seq) {
             Some(_) if std::mem::take(&mut recheck.must_repeat) => self.recheck_skipped(session),
+            Some(_) if recheck.may_be_overtaken => Ok(()),
             Some(through) => Ok(session.record(Record::Rechecked { through })?),
             None => Ok(()),
         }
